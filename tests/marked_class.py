@@ -44,6 +44,13 @@ def with_answer(notebook, text):
     return notebook
 
 
+def hand_in(folder, **notebooks):
+    folder.mkdir()
+    for name, notebook in notebooks.items():
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+    return folder
+
+
 def mark(handed_out, returned, out, *options):
     assert main(["mark", str(handed_out), str(returned), "--out", str(out), *options]) == 0
     return pd.read_csv(out / "marks.csv", index_col="student", dtype={"id": str})

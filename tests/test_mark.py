@@ -3,9 +3,8 @@
 import zipfile
 from pathlib import Path
 
-import nbformat
 import pytest
-from marked_class import hand_out, honest, mark, page, parts, read, with_answer, with_code
+from marked_class import hand_in, hand_out, honest, mark, page, parts, read, with_answer, with_code
 
 from lrsched.publishing.cells import tags
 from lrsched.teaching.assignments import assignment
@@ -58,13 +57,6 @@ def lookup_tables(notebook):
     return "\n".join(
         f"def {name}(*a, **k): return {table!r}[repr((a, k))]" for name, table in tables.items()
     )
-
-
-def hand_in(folder, **notebooks):
-    folder.mkdir()
-    for name, notebook in notebooks.items():
-        nbformat.write(notebook, folder / f"{name}.ipynb")
-    return folder
 
 
 @pytest.mark.parametrize("name", FULL)

@@ -1,4 +1,4 @@
-"""What was written against the released commit still works."""
+"""What was written against a released commit still works."""
 
 import json
 import os
@@ -14,23 +14,38 @@ from lrsched.publishing import sources
 from lrsched.publishing.execute import execute
 from lrsched.publishing.parameters import declared
 
-RELEASED = "713cf5a"
+NOTEBOOKS = {"713cf5a": 18, "fe8d4fe": 19}
+CLINIC = ["--no-show", "0.3", "--start", "08:30", "--slot-minutes", "15"]
+LOG = "date,status\n" + "".join(
+    f"2024-03-{day:02} 09:00,{'attended' if day % 4 else 'no show'}\n" for day in range(1, 29)
+)
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    command = ["git", "archive", "--format=zip", RELEASED]
+@pytest.fixture(scope="module", params=NOTEBOOKS)
+def released(request, tmp_path_factory):
+    """The sources of a released commit, in a folder named after it."""
+    command = ["git", "archive", "--format=zip", request.param]
     archive = subprocess.run(command, cwd=sources.ROOT, capture_output=True)
     if archive.returncode:
-        pytest.skip(f"this clone does not have commit {RELEASED}")
-    root = tmp_path_factory.mktemp("released")
+        pytest.skip(f"this clone does not have commit {request.param}")
+    root = tmp_path_factory.mktemp(request.param, numbered=False)
     ZipFile(BytesIO(archive.stdout)).extractall(root)
     return root
 
 
+def python(root, *arguments, given=None):
+    """The JSON that Python prints with the lrsched in `root`. A warning is an error."""
+    command = [sys.executable, "-P", *arguments]
+    environment = os.environ | {"PYTHONPATH": str(root)}
+    text = json.dumps(given)
+    result = subprocess.run(command, env=environment, input=text, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+    return json.loads(result.stdout)
+
+
 def test_its_notebooks_run(released):
     notebooks = execute(sorted(released.glob("*/*.ipynb")))
-    assert len(notebooks) == 18
+    assert len(notebooks) == NOTEBOOKS[released.name]
 
 
 def test_its_notebooks_keep_their_parameters(released):
@@ -38,16 +53,41 @@ def test_its_notebooks_keep_their_parameters(released):
         assert declared(path).keys() <= declared(sources.ROOT / path.relative_to(released)).keys()
 
 
-def test_its_public_names_keep_their_arguments(released):
-    old, new = public_interface(released), public_interface(sources.ROOT)
-    assert "lrsched.solve" in old and "lrsched.patients.place_patients" in new.keys() - old.keys()
-    assert not old.keys() - new.keys()
-    for name, (positional, keywords) in old.items():
-        assert new[name][0][: len(positional)] == positional, name
-        assert set(keywords) <= set(new[name][1]), name
+def test_its_modules_names_arguments_and_flags_remain(released):
+    script = Path(__file__).with_name("interface.py")
+    old = python(released, script)
+    assert {"lrsched.solve", "lrsched.teaching.checks.check"} <= old["signatures"].keys()
+    assert "--no-show" in old["flags"]["solve"]
+    new = python(sources.ROOT, script, "--check", given=old)
+    for name, (positional, keywords) in old["signatures"].items():
+        assert new["signatures"][name][0][: len(positional)] == positional, name
+        assert set(keywords) <= set(new["signatures"][name][1]), name
+    for command, flags in old["flags"].items():
+        assert set(flags) <= set(new["flags"][command]), command
 
 
-def public_interface(root):
-    environment = os.environ | {"PYTHONPATH": str(root)}
-    command = [sys.executable, Path(__file__).with_name("interface.py")]
-    return json.loads(subprocess.check_output(command, env=environment))
+def keys(value, path=""):
+    """Every key of a JSON value, with the keys that lead to it."""
+    if isinstance(value, list):
+        return {key for item in value for key in keys(item, path)}
+    if isinstance(value, dict):
+        below = (keys(item, f"{path}/{name}") | {f"{path}/{name}"} for name, item in value.items())
+        return set().union(*below)
+    return set()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["solve", "--slots", "6", *CLINIC],
+        ["solve", "--slots", "6", "--method", "lagrangian", *CLINIC],
+        ["evaluate", "2,1,1", *CLINIC],
+        ["estimate", "log.csv"],
+    ],
+    ids=lambda command: command[0],
+)
+def test_its_json_keys_remain(released, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("log.csv").write_text(LOG)
+    old, new = (python(at, "-m", "lrsched", *command, "--json") for at in (released, sources.ROOT))
+    assert keys(old) and keys(old) <= keys(new)
