@@ -1,48 +1,53 @@
-# Every target first creates .venv from the pin file, if it is missing or out of date.
+# Each target first installs what it needs into .venv, at the versions of the pin file.
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/installed
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
 
-.PHONY: book serve test refresh pdf lint lab benchmark install
+.PHONY: help book serve pdf lab quick test lint refresh benchmark install
 
-book: $(READY)
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+
+book: .venv/has-book ## Run every chapter, and write the site to _build/html
 	$(BIN)/python -m lrsched book --out _build/html $(OPTIONS)
 
-# Serves the last build, or makes one.
-serve: $(READY)
+serve: .venv/has-book ## Show the site, where chapters also run in the browser
 	test -f _build/html/lite/index.html || $(MAKE) book
-	$(BIN)/python -m lrsched.publishing.serve _build/html
+	$(BIN)/python -m lrsched_tools.publishing.serve _build/html
 
-# loadscope keeps the cells of one notebook together, on one worker.
-test: $(READY)
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadscope \
-		--doctest-modules --nbval --nbval-current-env lrsched tests notebooks
-
-# All chapters, or some: make refresh CHAPTERS="model dual"
-refresh: $(READY)
-	$(BIN)/python -m lrsched.publishing.refresh $(CHAPTERS)
-
-pdf: $(READY)
+pdf: .venv/has-book ## Write the article and the book as PDFs to _build/pdf
 	$(BIN)/python -m lrsched book --pdf --out _build/pdf
 
-lint: $(READY)
+lab: .venv/has-lab ## Open the chapters in JupyterLab
+	$(BIN)/python -m jupyterlab notebooks
+
+quick: install ## Test the library alone, in about a minute
+	$(PYTEST) --doctest-modules lrsched tests/library
+
+# loadscope keeps the cells of one notebook together, on one worker.
+test: install ## Test both packages, and check every notebook against its stored outputs
+	$(PYTEST) --dist loadscope --doctest-modules --nbval --nbval-current-env \
+		lrsched lrsched_tools tests notebooks
+
+lint: install ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+refresh: .venv/has-book ## Renew the notebooks' stored outputs: all, or CHAPTERS="model dual"
+	$(BIN)/python -m lrsched_tools.publishing.refresh $(CHAPTERS)
 
-benchmark: $(READY)
-	$(BIN)/python benchmarks/run.py
+benchmark: install ## Take the timings of docs/performance.md
+	$(BIN)/python benchmarks/run.py $(OPTIONS)
 
-install: $(READY)
+install: .venv/has-book .venv/has-dev ## Install what the book and the tests need
 
-$(READY): requirements.lock pyproject.toml
+# One such file stands for each extra of pyproject.toml.
+.venv/has-%: requirements.lock pyproject.toml
 	@test -x $(BIN)/pip || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
 		|| { echo "lrsched needs Python 3.11 or later, as in: make PYTHON=python3.12" >&2; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.lock -e .
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock -e ".[$*]"
 	touch $@

@@ -23,9 +23,9 @@ parts:
   - caption: Checking the paper
     numbered: 1
     chapters:
+      - file: notebooks/replication
       - file: notebooks/dual
       - file: notebooks/optimality
-      - file: notebooks/replication
   - caption: Real clinics
     numbered: 1
     chapters:

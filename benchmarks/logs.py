@@ -21,7 +21,7 @@ def write_logs(folder: Path, rows: int, xlsx: bool) -> tuple[list[Path], int]:
     import numpy as np
     import pandas as pd
 
-    from lrsched.logs import generate_log
+    from lrsched_tools.logs import generate_log
 
     log = generate_log(rows)
     # The costly columns of a real export: identifiers, and timestamps that seldom repeat.

@@ -10,10 +10,10 @@ from unittest.mock import patch
 import nbformat
 import pandas as pd
 
-from lrsched.cli import main
-from lrsched.teaching.assignments import assignment, assignments
-from lrsched.teaching.classroom import assign
-from lrsched.teaching.roster import numbered
+from lrsched_tools.cli import main
+from lrsched_tools.teaching.assignments import assignment, assignments
+from lrsched_tools.teaching.classroom import assign
+from lrsched_tools.teaching.roster import numbered
 
 STUDENTS = 60
 
@@ -24,7 +24,7 @@ def unrun(paths: list[Path]) -> list[nbformat.NotebookNode]:
 
 
 def measure(name: str, folder: Path) -> None:
-    with patch("lrsched.teaching.classroom.execute", unrun):
+    with patch("lrsched_tools.teaching.classroom.execute", unrun):
         assign(assignment(name), numbered(STUDENTS), folder / "out")
     places = [folder / "out", folder / "out/instructor", "--out", folder / "marks"]
     cpu, start = sum(os.times()[:4]), time.perf_counter()  # The children's time too.

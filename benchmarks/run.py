@@ -37,7 +37,7 @@ from lrsched.solvers import run as runs
 from lrsched.solvers.highs import integer_programme
 
 ROOT = Path(__file__).parent.parent
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests" / "helpers"))
 from oracles import clinic_of, day_of, reference  # noqa: E402
 
 REPEATS, LONG_SECONDS = 3, 5

@@ -8,6 +8,7 @@
 
 from typing import Any
 
+from lrsched import _moved  # noqa: F401
 from lrsched.model.clinic import Clinic
 from lrsched.model.evaluation import Evaluation, evaluate
 from lrsched.model.service import service_from_durations, service_from_moments
@@ -37,9 +38,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # The log reader needs pandas, which is too slow to load for those who only solve.
+    # A released name. The log reader is one of the tools, and loads pandas.
     if name == "estimate":
-        from lrsched.logs import estimate
+        from lrsched_tools.logs import estimate
 
         return estimate
     raise AttributeError(f"module 'lrsched' has no attribute {name!r}")

@@ -1,5 +1,5 @@
-"""Entry point for ``python -m lrsched``."""
+"""Entry point for ``python -m lrsched``, which is the ``lrsched`` command."""
 
-from lrsched.cli import main
+from lrsched_tools.cli import main
 
 raise SystemExit(main())

@@ -20,9 +20,10 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from lrsched.publishing import OUTPUT_VARIABLE
-
 __all__ = ["figure", "glue", "plain", "say", "table"]
+
+# Names the folder in which a running chapter saves its figures and tables.
+OUTPUT_VARIABLE = "LRSCHED_OUTPUT"
 
 Digits = int | Mapping[Any, int]
 

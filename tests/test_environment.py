@@ -7,7 +7,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from lrsched.publishing import sources
+from lrsched_tools.publishing import sources
 
 
 def read(name):
@@ -35,7 +35,7 @@ def test_conda_installs_a_supported_python_and_the_same_pins():
 
 def test_the_wheel_carries_every_part_of_the_book():
     carried = PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
-    assert carried == {part: f"lrsched/_book/{part}" for part in sources.PARTS}
+    assert carried == {part: f"lrsched_tools/_book/{part}" for part in sources.PARTS}
 
 
 def test_the_citation_names_this_version():

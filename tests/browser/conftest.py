@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from lrsched.publishing import sources
-from lrsched.publishing.pdf import OFFLINE_FLAGS, find_chromium
+from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.pdf import OFFLINE_FLAGS, find_chromium
 
 SITE = Path(os.environ.get("LRSCHED_SITE", sources.ROOT / "_build" / "html")).resolve()
 PHONE = 360

@@ -9,10 +9,10 @@ import lab
 import nbformat
 import pytest
 
-from lrsched.cli import main
-from lrsched.publishing import sources
-from lrsched.publishing.execute import execute
-from lrsched.publishing.serve import server
+from lrsched_tools.cli import main
+from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.execute import execute
+from lrsched_tools.publishing.serve import server
 
 PYODIDE = os.environ.get("LRSCHED_PYODIDE")
 pytestmark = pytest.mark.skipif(

@@ -13,10 +13,10 @@ import numpy as np
 from bs4 import BeautifulSoup
 from matplotlib.image import imread
 
-from lrsched.publishing import sources
-from lrsched.publishing.pdf import find_chromium, print_site
-from lrsched.publishing.report import report
-from lrsched.teaching.assignments import assignments
+from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.pdf import find_chromium, print_site
+from lrsched_tools.publishing.report import report
+from lrsched_tools.teaching.assignments import assignments
 
 # The text of the page outside code, where leftover TeX would show.
 PROSE = """() => {

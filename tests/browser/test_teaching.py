@@ -7,8 +7,8 @@ import pytest
 from lrsched_book.explorer_days import START, STOPS
 
 from lrsched import Clinic, evaluate, solve
-from lrsched.publishing.pdf import join_pages
-from lrsched.teaching.assignments import assignments
+from lrsched_tools.publishing.pdf import join_pages
+from lrsched_tools.teaching.assignments import assignments
 
 EXPLORER = "book/explorer.html"
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from lrsched.publishing import sources
+from lrsched_tools.publishing import sources
 
 LOCK = sources.ROOT / "requirements.lock"
 

@@ -10,10 +10,10 @@ from zipfile import ZipFile
 import nbformat
 import pytest
 
-from lrsched.publishing import sources
-from lrsched.publishing.serve import server
-from lrsched.publishing.standalone import standalone
-from lrsched.teaching.assignments import assignments
+from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.serve import server
+from lrsched_tools.publishing.standalone import standalone
+from lrsched_tools.teaching.assignments import assignments
 
 SITE = Path(os.environ.get("LRSCHED_SITE", sources.ROOT / "_build" / "html")).resolve()
 ZIP = SITE / "downloads" / "lrsched-notebooks.zip"

@@ -8,7 +8,7 @@ import tomllib
 import pandas as pd
 from packaging.requirements import Requirement
 
-from lrsched.publishing import sources
+from lrsched_tools.publishing import sources
 
 ROOT = sources.ROOT
 

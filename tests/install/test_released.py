@@ -10,9 +10,9 @@ from zipfile import ZipFile
 
 import pytest
 
-from lrsched.publishing import sources
-from lrsched.publishing.execute import execute
-from lrsched.publishing.parameters import declared
+from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.execute import execute
+from lrsched_tools.publishing.parameters import declared
 
 NOTEBOOKS = {"713cf5a": 18, "fe8d4fe": 19}
 CLINIC = ["--no-show", "0.3", "--start", "08:30", "--slot-minutes", "15"]

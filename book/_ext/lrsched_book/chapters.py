@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from lrsched.publishing.cells import SOLUTION_HEADING, is_prose, tags
+from lrsched_tools.publishing.cells import SOLUTION_HEADING, is_prose, tags
 
 _EXERCISE = re.compile(r"### Exercise: (.+) \((easy|medium|hard)(?:, *([^()]+))?\) *")
 

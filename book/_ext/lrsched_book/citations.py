@@ -14,7 +14,7 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from lrsched.publishing.standalone import with_markdown_changed
+from lrsched_tools.publishing.standalone import with_markdown_changed
 
 _LINK = re.compile(r"\[([^\[\]]+)\]\((?:\.\./book/)?bibliography\.md#([a-z]+\d{4}[a-z]?)\)")
 

@@ -14,7 +14,7 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 
-from lrsched.publishing.execute import execute
+from lrsched_tools.publishing.execute import execute
 
 _fresh: dict[Path, NotebookNode] = {}
 _wanted = False

@@ -14,8 +14,8 @@ from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
-from lrsched.publishing.standalone import Relink, relinked, standalone
-from lrsched.teaching.copies import personal_copy, without_solutions
+from lrsched_tools.publishing.standalone import Relink, relinked, standalone
+from lrsched_tools.teaching.copies import personal_copy, without_solutions
 
 from . import addresses, execution, launch, lite, wheels
 

@@ -10,8 +10,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util.docutils import SphinxDirective
 
-from lrsched.publishing.cells import title_cell
 from lrsched.wording import counted
+from lrsched_tools.publishing.cells import title_cell
 
 from . import addresses
 

@@ -26,7 +26,7 @@ _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "py
 _FROM_PYODIDE = ["charset-normalizer", "joblib", "matplotlib", "numpy", "pandas", "scipy", "tqdm"]
 # The kernel's script is in lite/extensions/@jupyterlite/pyodide-kernel-extension/static.
 _SITE_FROM_KERNEL = "../" * 5
-_START = "/lib/python3.12/site-packages/lrsched/_book/book/_ext/lrsched_book/browser_start.py"
+_START = "/lib/python3.12/site-packages/lrsched_tools/_book/book/_ext/lrsched_book/browser_start.py"
 _BUILD = ["build", "--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from lrsched.publishing import destination
+from lrsched_tools.publishing import destination
 
 _before: dict[Path, int] = {}
 

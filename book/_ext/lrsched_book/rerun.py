@@ -7,8 +7,8 @@ import nbformat
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
-from lrsched.publishing.cells import title_cell
-from lrsched.publishing.parameters import Parameter, declared
+from lrsched_tools.publishing.cells import title_cell
+from lrsched_tools.publishing.parameters import Parameter, declared
 
 from .execution import chapter_paths
 

@@ -9,7 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from lrsched.publishing import sources
+from lrsched_tools.publishing import sources
 
 # The rest of a .dist-info folder describes this installation, with this machine's paths.
 _PUBLISHED = {"METADATA", "entry_points.txt", "licenses"}
@@ -28,26 +28,22 @@ def zipped(contents: Mapping[str, bytes]) -> bytes:
 
 
 def our_wheel() -> tuple[str, bytes]:
-    """As `wheel`, for lrsched with the book's sources inside."""
+    """As `wheel`, for lrsched with its tools and the book's sources inside."""
     # Students install this wheel, and the assignments' sources hold the solutions.
     parts = [part for part in sources.PARTS if part != "assignments"]
     book = {
-        f"lrsched/_book/{path.relative_to(sources.ROOT).as_posix()}": path.read_bytes()
+        f"lrsched_tools/_book/{path.relative_to(sources.ROOT).as_posix()}": path.read_bytes()
         for part in parts
         for path in sources.files_in(sources.ROOT / part)
     }
-    return wheel("lrsched", book)
+    return wheel("lrsched", _files_of("lrsched_tools") | book)
 
 
 def wheel(name: str, extra: Mapping[str, bytes] | None = None) -> tuple[str, bytes]:
     """The file name and contents of a wheel of one installed, pure-Python package."""
-    installed, package = distribution(name), Path(str(files(name)))
+    installed = distribution(name)
     stem = f"{name}-{installed.version}"
-    contents = {
-        path.relative_to(package.parent).as_posix(): path.read_bytes()
-        for path in sources.files_in(package)
-    }
-    contents |= extra or {}
+    contents = _files_of(name) | dict(extra or {})
     for file in installed.files or []:
         if file.parts[0].endswith(".dist-info") and file.parts[1] in _PUBLISHED:
             contents[file.as_posix()] = file.read_binary()
@@ -56,6 +52,13 @@ def wheel(name: str, extra: Mapping[str, bytes] | None = None) -> tuple[str, byt
     lines = [f"{path},sha256={_digest(data)},{len(data)}\n" for path, data in contents.items()]
     contents[record] = "".join([*lines, f"{record},,\n"]).encode()
     return f"{stem}-py3-none-any.whl", zipped(contents)
+
+
+def _files_of(package: str) -> dict[str, bytes]:
+    """A package's own files, by their paths in a wheel, without the book that it may carry."""
+    folder = Path(str(files(package)))
+    own = (path for path in sources.files_in(folder) if not path.is_relative_to(folder / "_book"))
+    return {path.relative_to(folder.parent).as_posix(): path.read_bytes() for path in own}
 
 
 def _digest(data: bytes) -> str:

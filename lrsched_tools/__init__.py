@@ -1,0 +1,1 @@
+"""The application around ``lrsched``: its commands, log reading, marking and publishing."""

@@ -1,0 +1,57 @@
+"""``lrsched solve``: the best schedule for a clinic."""
+
+import argparse
+import sys
+from typing import Any
+
+from lrsched import solve
+from lrsched.sessions import solve_sessions
+from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, METHODS
+from lrsched.subgradient import STEP_RULES
+from lrsched_tools.cli.options import add_clinic_flags, as_json, clinic_from, number
+from lrsched_tools.cli.template import add_template_flags, clock_from, show_template, wants_template
+
+SOLVER_FLAGS = ("method", "patients", "time_limit", "tolerance", "max_iter", "step_rule")
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="find the best number to book in each slot",
+        description="Find the best number of patients to book in each slot.",
+        epilog="example: lrsched solve --slots 16 --no-show 30% --wait-cost 0.2 "
+        "--start 10:30 --slot-minutes 15 --break 12:30-13:30",
+    )
+    parser.add_argument(
+        "--slots", type=number, metavar="N", required=True, help="slots that can be booked"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_clinic_flags(parser)
+    add_template_flags(parser)
+    add = parser.add_argument_group("the solver").add_argument
+    add("--method", choices=METHODS, help="default: exact")
+    add(
+        "--patients",
+        type=number,
+        metavar="N",
+        help="book exactly this many in the day (exact method)",
+    )
+    add("--time-limit", type=number, metavar="SECONDS", help=f"default: {DEFAULT_TIME_LIMIT:g}")
+    add("--tolerance", type=number, metavar="X", help="gap that counts as optimal (default 1e-6)")
+    add("--max-iter", type=number, metavar="N", help="subgradient iterations (default 500)")
+    add("--step-rule", choices=list(STEP_RULES), help="default: variable-target")
+    parser.set_defaults(handler=_solve)
+
+
+def _solve(arguments: argparse.Namespace) -> None:
+    on_the_clock = wants_template(arguments, arguments.slots)
+    clinic = clinic_from(arguments, arguments.slots)
+    options = {name: v for name in SOLVER_FLAGS if (v := getattr(arguments, name)) is not None}
+    if on_the_clock:
+        solution = solve_sessions(clinic, *clock_from(arguments), **options)
+        show_template(arguments, clinic, solution)
+    else:
+        solution = solve(clinic, **options)
+        print(as_json(solution) if arguments.json else solution)
+    if solution.status == "time limit":
+        print("lrsched: stopped before a proof; raise --time-limit to go on", file=sys.stderr)

@@ -1,0 +1,151 @@
+"""When: reading dates and times of day, however they are written.
+
+A million timestamps hold few different days, so each is cut in two and the days are read once.
+"""
+
+import re
+from datetime import date, datetime, timedelta
+from functools import cache, lru_cache
+
+import numpy as np
+import pandas as pd
+from dateutil import parser
+
+from lrsched_tools.logs import words
+
+_CLOCK = re.compile(
+    r"(?<![\d/.-])(\d{1,2})(?:[:h时](\d\d)(?::(\d\d)[\d.]*)?|\.(\d\d)(?=\s*[ap]\.?m|\s*Uhr|$)"
+    r"|(?=\s*[ap]\.?m|h$))\s*(?:([ap])\.? ?m\b)?",
+    re.IGNORECASE,
+)
+_YEAR_LAST = re.compile(r"(?<![\d/.-])(\d{1,2})[/.-] ?(\d{1,2})[/.-] ?(\d{4}|\d\d)(?!\d)")
+_SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?|0[.,]\d{3,}|0[.,]7?5")  # a spreadsheet's days
+_MONTHS = {
+    w: month for month, names in words.VOCABULARY["months"].items() for w in words.keys(names)
+}
+
+
+def halves(column: pd.Series, dated: bool = True) -> pd.DataFrame:
+    """Each cell's ``day``, still as text, and its ``minute`` of the day (NaN if it has none).
+
+    A bare number counts only if the column is known to be ``dated``, or it has a long fraction.
+    """
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    dated |= any(re.fullmatch(r"4\d{4}[.,]\d{3,}", str(value)) for value in values[:50])
+    name = words.key(column.name) if dated else ""
+    clock = cache(lambda time: _cut(time, name)[1])
+    day: str | date
+    labels: dict[str | date, int] = {}
+    days, minutes = np.empty(len(values), int), np.empty(len(values))
+    for i, value in enumerate(values):
+        if isinstance(value, str) and value[13:14] == ":" and value[10] in "T " and value[9] < "A":
+            day, minutes[i] = value[:10], clock(value[11:])  # the usual form, read quickly
+        else:
+            day, minutes[i] = _cut(value, name)
+        days[i] = labels.setdefault(day, len(labels))
+    texts = pd.Categorical([str(day) for day in labels])
+    return pd.DataFrame({"day": texts[days[codes]], "minute": minutes[codes]})
+
+
+def _cut(value: object, name: str) -> tuple[str | date, float]:
+    if isinstance(value, datetime) and value is not pd.NaT:
+        return value.date(), 60 * value.hour + value.minute + value.second / 60
+    cell = value.strip() if isinstance(value, str) and value.isascii() else words.text(value)
+    if name and _SERIAL.fullmatch(cell):
+        days, minutes = divmod(round(float(cell.replace(",", ".")) * 1440), 1440)
+        return date(1899, 12, 30) + timedelta(days) if days else "", minutes
+    if (clock := _CLOCK.search(cell)) and (name or not clock[4] or clock.start()):
+        hour, day = int(clock[1]), cell[: clock.start()]
+        if clock[5] or "午" in day:
+            hour = hour % 12 + 12 * (clock[5] in ("p", "P") or "下午" in day or "中午" in day)
+        minute = 60 * hour + int(clock[2] or clock[4] or 0) + int(clock[3] or 0) / 60
+        return day.rstrip("T ,上中下午") or cell[clock.end() :], minute if hour < 24 else np.nan
+    if name and cell.isdecimal():
+        if len(cell) <= 2 and re.search("hour|hora|heure", name) and int(cell) < 24:
+            return "", 60 * int(cell)
+        if len(cell) in (10, 13) and cell[0] == "1":  # seconds or milliseconds since 1970
+            return _cut(datetime(1970, 1, 1) + timedelta(seconds=int(cell[:10])), name)
+        if parts := re.fullmatch(r"(\d{8})?([01]?\d|2[0-3])([0-5]\d)(?(1)(?:\d\d)?)", cell):
+            return parts[1] or "", 60 * int(parts[2]) + int(parts[3])
+    return cell, np.nan
+
+
+@lru_cache(4096)
+def _date(day: str, day_first: bool) -> date | None:
+    try:
+        if parts := _YEAR_LAST.search(day):
+            first, second, year = map(int, parts.groups())
+            month, number = (second, first) if day_first else (first, second)
+            return date(year if year > 99 else 2000 + year, month, number)
+        if not re.search(r"\d\D+\d|^(19|20)\d{6}$", day):
+            return None
+        day = re.sub(r"^[^\W\d]+\W+(?=\d+\W+[^\W\d])|[年月日à]|\b(de|at|um)\b", " ", day)
+        day = re.sub(r"[^\W\d]+", _in_english, day)
+        # The parser fills what is missing from its default: a whole date needs nothing from it.
+        one, other = (
+            parser.parse(day, default=datetime(2000 + 4 * i, i, i), ignoretz=True) for i in (1, 3)
+        )
+        return one.date() if one == other and 1900 < one.year < 2200 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _in_english(word: re.Match[str]) -> str:
+    return _MONTHS.get(next(filter(words.key(word[0]).startswith, _MONTHS), ""), word[0])
+
+
+def to_dates(days: pd.Series, day_first: bool) -> pd.Series:
+    """The ``day`` of `halves` as dates, with NaT for what is not one."""
+    dates = np.array([_date(day, day_first) for day in days.cat.categories], "datetime64[D]")
+    return pd.Series(dates[days.cat.codes])
+
+
+def possible_orders(columns: list[pd.Series], notes: list[str]) -> list[bool]:
+    """The values of ``day_first`` that the log allows: one, or both if it cannot tell."""
+    found = [m for days in columns for day in days.cat.categories if (m := _YEAR_LAST.search(day))]
+    day_first = any(int(m[1]) > 12 >= int(m[2]) for m in found)
+    month_first = any(int(m[2]) > 12 >= int(m[1]) for m in found)
+    doubtful = [m[0] for m in found if int(m[1]) != int(m[2]) and max(int(m[1]), int(m[2])) <= 12]
+    if day_first != month_first or not (doubtful or day_first):
+        return [not month_first]
+    cause = "mix both orders" if day_first else f"could be day or month first, as in {doubtful[0]}"
+    notes.append(
+        f"The dates are ambiguous: they {cause}. Rates that need them are left out; "
+        "add --day-first or --month-first."
+    )
+    return [True, False]
+
+
+def offsets(column: pd.Series) -> set[str]:
+    """The time zones that a column's cells state. UTC is "Z"."""
+    zone = re.compile(r":\d\d(?:\.\d+)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|^1\d{9}(?:\d{3})?$")
+    dated = (cell for cell in words.each(column.head(200)) if len(cell) > 9 and cell[2] != ":")
+    found = {match[1] or "Z" for cell in dated if (match := zone.search(cell))}
+    found |= {"Z"} & {"Z" * ("utc" in words.tokens(str(column.name)))}
+    return {offset if re.search("[1-9]", offset) else "Z" for offset in found}
+
+
+def from_utc(day: pd.Series, minute: pd.Series, zone: str) -> tuple[pd.Series, pd.Series]:
+    """Dates and minutes in UTC, as the clinic's own clock shows them."""
+    utc = (day + pd.to_timedelta(minute, "min")).dt.tz_localize("UTC")
+    try:
+        local = utc.dt.tz_convert(zone).dt.tz_localize(None)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"unknown --time-zone {zone!r}; give one like Europe/London") from None
+    midnight = local.dt.normalize()
+    return midnight.fillna(day), (local - midnight).dt.total_seconds() / 60
+
+
+def midnight_shift(day: pd.Series, minute: pd.Series, utc: bool) -> pd.Series | None:
+    """If the times are only local midnight in UTC, the days to add to each date: 0 or 1."""
+    hours = minute.dropna().unique() / 60
+    if not hours.any() or len(hours) > 2 or (hours % 0.5).any() or np.ptp(hours) not in (0, 1, 23):
+        return None  # summer time gives two, an hour apart
+    hour = hours.max()
+    odd = hour < 6 or hour > 20 or day.nunique() > 4 and (utc or not 9 <= hour <= 12)
+    if not odd or day.isna().all() or (minute.groupby(day).nunique() > 1).mean() > 0.1:
+        return None
+    # East of Greenwich, midnight falls on the day before, and Monday's clinics on a Sunday.
+    sundays, fridays = ((day.dt.day_of_week == n).sum() for n in (6, 4))
+    east = hour > 20 or hour > 10 and (utc or sundays > fridays)
+    return pd.to_timedelta((minute > 600) * int(east), "D")

@@ -1,0 +1,110 @@
+"""Figures for one clinic: its no-show rates, its booking template and its bad days."""
+
+from textwrap import wrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from lrsched.plots.style import BLUE, GREY, INK, ORANGE, canvas, legend_above, styled
+from lrsched_tools.template import Break, Template
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_DOTS = 12
+
+
+@styled
+def hourly_rates(by_hour: "pd.DataFrame", overall: float) -> Figure:
+    """Each hour's observed rate with its interval, and the pooled rate to plan with."""
+    figure, axes = canvas(height=3.6)
+    hours, rate = by_hour.index.to_numpy(), by_hour["no_show"]
+    spread = [rate - by_hour["low"], by_hour["high"] - rate]
+    axes.axhline(overall, color=GREY, linestyle="--", linewidth=1.2, label="All hours")
+    axes.plot(hours + 0.07, by_hour["pooled"], "s", color=ORANGE, label="Pooled")
+    axes.errorbar(hours - 0.07, rate, spread, fmt="o", color=BLUE, label="Observed, 95% interval")
+    ticks = hours[:: len(hours) // 9 + 1]
+    axes.set_xticks(ticks, [f"{hour:02}:00" for hour in ticks])
+    axes.set(xlabel="Hour in which the appointment starts", ylabel="No-show rate", ylim=(0, None))
+    axes.set_xlim(hours[0] - 0.5, hours[-1] + 0.5)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    legend_above(figure, axes)
+    return figure
+
+
+@styled
+def template_sheet(template: Template) -> Figure:
+    """A sheet to pin up at reception: a line for each slot, and a dot for each patient."""
+    slots, most, footer = template.lines(), max(template.schedule), _footer(template)
+    # The second column starts after a break, if there is one near the middle.
+    after_breaks = [k + 1 for k, (_, booked) in enumerate(slots) if isinstance(booked, Break)]
+    half = (len(slots) + 1) // 2
+    cut = next((k for k in after_breaks if abs(k - half) <= half / 3), half)
+    parts = [slots] if len(slots) <= 8 else [slots[:cut], slots[cut:]]
+    columns, lines = len(parts), max(map(len, parts))
+    height = 0.65 + 0.31 * lines + 0.22 * len(footer)
+    figure, grid = canvas(1, columns, height=height, squeeze=False)
+    for axes, part in zip(grid[0], parts, strict=True):
+        _slot_lines(axes, part, 15 / columns + 2, most)
+        axes.set_ylim(lines - 0.5, -0.5)
+    figure.suptitle(f"Patients to book, {template.times[0]} to {template.closes}", weight="bold")
+    figure.supxlabel("\n".join(footer), fontsize=10.5, linespacing=1.5, multialignment="left")
+    return figure
+
+
+def _footer(template: Template) -> list[str]:
+    quoted = template.if_uneven or template
+    notes = [
+        f"{name}: {day.booked} booked, mean wait {day.mean_wait_minutes:.0f} min, "
+        f"overtime {day.overtime_minutes:.0f} min"
+        for name, day in {
+            "This template": quoted.outlook,
+            "One per slot": quoted.one_per_slot,
+        }.items()
+    ]
+    if quoted.even:
+        notes.append("Expect longer waits: these assume equally long consultations.")
+    else:
+        notes.append("These figures allow for consultations that vary in length.")
+    notes += [*map(str, quoted.breaks), *template.warnings]
+    return [line for note in notes for line in wrap(note, 74)]
+
+
+def _slot_lines(axes: Axes, slots: list[tuple[str, int | Break]], width: float, most: int) -> None:
+    axes.set_axis_off()
+    axes.set_xlim(0, width)
+    spacing = min(0.85, (width - 4.2) / max(most, 1))
+    for line, (time, booked) in enumerate(slots):
+        if line % 2 == 0:
+            axes.axhspan(line - 0.5, line + 0.5, color="#F1F1F1", linewidth=0)
+        axes.text(0.3, line, time, va="center_baseline", color=INK)
+        if isinstance(booked, Break):
+            axes.axhspan(line - 0.5, line + 0.5, color=ORANGE, alpha=0.3, linewidth=0)
+            axes.text(2.9, line, f"Break until {booked.ends}", va="center_baseline", style="italic")
+            continue
+        axes.text(3.3, line, str(booked), va="center_baseline", ha="right", weight="bold")
+        dots = np.arange(booked if most <= _MOST_DOTS else 0)
+        size = 10 * spacing / 0.85
+        axes.plot(4.2 + spacing * dots, np.full(len(dots), line), "o", color=BLUE, markersize=size)
+
+
+@styled
+def bad_days(shares: "pd.DataFrame") -> Figure:
+    """For each column of ``shares``, how often a day exceeds the minutes in its index."""
+    figure, axes = canvas(height=3.4)
+    step = shares.index[1] - shares.index[0]
+    for shift, colour, hatch, name in zip((-1, 1), (BLUE, ORANGE), ("", "//"), shares, strict=True):
+        look = {"color": colour, "hatch": hatch, "edgecolor": "white", "label": name}
+        axes.bar(shares.index + 0.19 * step * shift, shares[name], 0.38 * step, **look)
+    axes.set_xticks(shares.index, [f"over {minutes}" for minutes in shares.index])
+    axes.set(
+        xlabel="Minutes", ylabel="Share of days", ylim=(0, max(shares.max().max() * 1.08, 0.1))
+    )
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.grid(axis="x", visible=False)
+    legend_above(figure, axes)
+    return figure

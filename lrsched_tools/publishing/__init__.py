@@ -1,0 +1,19 @@
+"""Running the chapters and turning them into a site, a PDF or a report."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# Notebooks that run side by side, each with a thread per core, would only slow each other down.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@contextmanager
+def book_extra() -> Iterator[None]:
+    """Around imports from this package: say what to install, if one of them fails."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise ValueError(
+            f"this command needs the `book` extra ({error.name} is missing); "
+            'in a clone of lrsched, run: pip install ".[book]"'
+        ) from error

@@ -1,0 +1,85 @@
+"""Handing out, playing the students, and reading the marks, for the tests of `lrsched mark`."""
+
+import re
+from unittest.mock import patch
+
+import nbformat
+import pandas as pd
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from lrsched_tools.cli import main
+from lrsched_tools.teaching.classroom import assign
+
+
+def hand_out(source, names, out, ids=()):
+    """`assign` without its kernels, which test_assign.py covers."""
+    with patch("lrsched_tools.teaching.classroom.execute", lambda paths: map(read, paths)):
+        assign(source, names, out, ids=ids)
+    return out
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def honest(handed_out, file):
+    """The student's copy with every gap filled in."""
+    notebook = read(handed_out / "students" / file)
+    solved = {cell.id: cell.source for cell in read(handed_out / "instructor" / file).cells}
+    for cell in notebook.cells:
+        if "raise NotImplementedError" in cell.source:
+            cell.source = re.sub(r" *### \w+ SOLUTION\n?", "", solved[cell.id])
+    return notebook
+
+
+def with_code(notebook, *sources):
+    notebook.cells += [new_code_cell(source) for source in sources]
+    return notebook
+
+
+def with_answer(notebook, text):
+    [cell] = [cell for cell in notebook.cells if "Write your answer" in cell.source]
+    cell.source = text
+    return notebook
+
+
+def hand_in(folder, **notebooks):
+    folder.mkdir()
+    for name, notebook in notebooks.items():
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+    return folder
+
+
+def mark(handed_out, returned, out, *options):
+    assert main(["mark", str(handed_out), str(returned), "--out", str(out), *options]) == 0
+    return pd.read_csv(out / "marks.csv", index_col="student", dtype={"id": str})
+
+
+def parts(marks, student):
+    return marks.filter(like="part_").loc[student].dropna().tolist()
+
+
+def page(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+def toy(folder):
+    """An assignment that costs almost nothing to run."""
+    cells = [
+        new_markdown_cell("# Toy"),
+        new_code_cell("variant = 0", metadata={"tags": ["parameters"]}),
+        new_code_cell("from lrsched_tools.teaching.checks import check, probe"),
+    ]
+    for marks, name in [(2, "double"), (3, "triple")]:
+        gap = f"    ### BEGIN SOLUTION\n    return {marks} * secret\n    ### END SOLUTION"
+        cells += [
+            new_markdown_cell(f"## {name} ({marks} marks)"),
+            new_code_cell(f"def {name}(secret):\n{gap}"),
+            new_code_cell(f"check('one', {name}(1), {marks}, 'Multiply.')"),
+            new_code_cell(f"probe({name}, variant + 1)", metadata={"tags": ["unseen"]}),
+        ]
+    cells.append(new_markdown_cell("## Why? (4 marks)"))
+    cells.append(new_markdown_cell("Because.", metadata={"tags": ["solution"]}))
+    nbformat.write(new_notebook(cells=cells), folder / "toy.ipynb")
+    return folder / "toy.ipynb"

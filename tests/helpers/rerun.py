@@ -1,0 +1,61 @@
+"""Running a chapter with other parameters, in this process, to read what it then says."""
+
+import html
+import re
+from dataclasses import dataclass, field
+from unittest.mock import patch
+
+import nbformat
+from matplotlib.figure import Figure
+
+from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.parameters import declared
+
+UNITS = "minute|hour|slot|patient|instance|clinic|day|doctor|iteration|booking|schedule|row|time"
+SLIPS = {
+    "a negative zero": r"(?<![\w)}-])[-−]0(\.0+)?(?!\.?\d)",
+    "a plural after 1": rf"(?<![\w.,/–-])(?<!to )(?<!and )(?<!or )1 ({UNITS})s\b",
+    "a number that is none": r"\b(nan|inf|None)\b|np\.(float|int)",
+}
+
+
+@dataclass
+class Rerun:
+    """`text` is the computed prose, captions and tables; `prose` adds the fixed text."""
+
+    text: str = ""
+    prose: str = ""
+    figures: list[Figure] = field(default_factory=list)
+    variables: dict = field(default_factory=dict)
+
+
+def rerun(chapter, **parameters):
+    """Run every cell, and fail on a slip of wording that no chapter may make."""
+    path = sources.chapter(chapter)
+    assert parameters and parameters.keys() <= declared(path).keys()
+    result, shown, fixed = Rerun(variables={"__name__": "__main__"}), [], []
+
+    def keep_text(data, **_):
+        shown.extend(data[kind] for kind in ("text/markdown", "text/html") if kind in data)
+
+    def keep_figure(figure):
+        result.figures.append(figure)
+
+    with (
+        patch("lrsched.notebook.display", keep_text),
+        patch("matplotlib.pyplot.close", keep_figure),
+    ):
+        for cell in nbformat.read(path, as_version=4).cells:
+            if cell.cell_type == "code":
+                exec(compile(cell.source, f"{chapter}, cell {cell.id}", "exec"), result.variables)
+            else:
+                fixed.append(cell.source)
+            if "parameters" in cell.metadata.get("tags", []):
+                result.variables |= parameters
+    without_tags = re.sub(r"</?[a-z]+[^>]*>", " ", re.sub(r"</t[dh]>", " |", " ".join(shown)))
+    result.text = " ".join(html.unescape(without_tags).split())
+    result.prose = " ".join([*" ".join(fixed).split(), result.text])
+    for slip, pattern in SLIPS.items():
+        found = re.search(pattern, result.text)
+        assert not found, f"{slip}: {result.text[max(found.start() - 80, 0) : found.end() + 40]}"
+    return result

@@ -1,0 +1,32 @@
+"""The folders that `assign` and `mark` wrote at commit fe8d4fe, for one student."""
+
+from pathlib import Path
+from zipfile import ZipFile
+
+import pandas as pd
+import pytest
+from marked_class import hand_in, honest, mark, parts, with_answer
+
+from lrsched_tools.cli import main
+
+STORED = Path(__file__).parents[2] / "data/handed_out"
+
+
+@pytest.mark.parametrize("name", ["evaluator", "subgradient", "advice"])
+def test_marking_again_into_the_old_folder_gives_the_old_marks(name, tmp_path):
+    ZipFile(STORED / "fe8d4fe.zip").extractall(tmp_path / "old")
+    ZipFile(STORED / "fe8d4fe-marks.zip").extractall(tmp_path)
+    out = tmp_path / f"marks-{name}"
+    before = pd.read_csv(out / "marks.csv", index_col="student", dtype={"id": str})
+    notebook = honest(tmp_path / "old", f"{name}-1815-ada-lovelace.ipynb")
+    returned = hand_in(tmp_path / "returned", a=with_answer(notebook, "My own words."))
+    after = mark(tmp_path / "old", returned, out, "--assignment", name)
+    assert min(parts(before, "Ada Lovelace")) > 0
+    pd.testing.assert_frame_equal(after[before.columns], before)
+
+
+def test_another_assignment_can_be_handed_out_into_the_old_folder(tmp_path):
+    ZipFile(STORED / "fe8d4fe.zip").extractall(tmp_path)
+    kept = {path: path.read_bytes() for path in tmp_path.glob("*/advice-*")}
+    assert main(["assign", "evaluator", "--count", "1", "--out", str(tmp_path)]) == 0
+    assert kept and kept == {path: path.read_bytes() for path in kept}
