@@ -22,7 +22,8 @@ INSPECTED_SLOTS = 200
 OVERFLOWING = 1e30
 #: Queues up to this length are always kept as states of their own.
 UNFOLDED_STATES = 400
-MAX_STATES = 2e7
+#: The most numbers that one table of a solver may hold: 160 MB, which a browser tab can spare.
+MAX_CELLS = 2e7
 MAX_STATES_TIMES_BOOKINGS = 2e9
 
 
@@ -52,7 +53,7 @@ def find_limits(model: Model, patients: int | None = None, dual_only: bool = Fal
         if not dual_only:
             fold = max(fold, _inspectable(model, 2 * UNFOLDED_STATES, needed=0) // 2)
     sizes = [int(min(reach, fold)) + 1 for reach in _reach(model, caps)]
-    checks.size("the problem", model.slots * max(sizes), MAX_STATES)
+    checks.size("the problem", model.slots * max(sizes), MAX_CELLS)
     loaded_states = max(sizes) + max(caps) * model.longest
     checks.size("the problem", sum(caps) * loaded_states, MAX_STATES_TIMES_BOOKINGS)
     extent = _inspectable(model, _extent(model, caps, patients))
@@ -151,7 +152,7 @@ def _slot_cap(model: Model, j: int, least: Array, in_front: list[Array], allowed
     """
     for booked in range(1, int(min(allowed, checks.MAX_PER_SLOT)) + 1):
         if booked == len(in_front):
-            checks.size("the problem", booked**2 * model.longest, MAX_STATES)
+            checks.size("the problem", booked**2 * model.longest, MAX_CELLS)
             in_front.append(model.patient(j).advance(in_front[-1]))
         work = in_front[booked]
         expected_cost = work @ least.take(np.arange(len(work)), mode="clip")
