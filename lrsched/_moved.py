@@ -15,6 +15,8 @@ MOVED = {
     "lrsched.publishing": "lrsched_tools.publishing",
     "lrsched.teaching": "lrsched_tools.teaching",
     "lrsched.template": "lrsched_tools.template",
+    "lrsched_tools.publishing.sphinx.downloads": "lrsched_tools.publishing.sphinx.launch",
+    "lrsched_tools.teaching.explorer": "lrsched_tools.publishing.sphinx.explorer_days",
 }
 
 
