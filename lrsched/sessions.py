@@ -14,7 +14,7 @@ from typing import Any
 from lrsched.clock import Breaks, session_starts
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, per_slot, require_clinic
-from lrsched.model.evaluation import Evaluation, evaluate
+from lrsched.model.evaluation import Evaluation, evaluate, nobody_comes
 from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, DEFAULT_TOLERANCE, solve
 from lrsched.solvers.solution import Iteration, Solution, relative_gap
 
@@ -30,7 +30,20 @@ def split_day(
 ) -> list[tuple[Clinic, slice]]:
     """Each session as a clinic of its own, with its part of the day's schedule.
 
-    The arguments are those of :func:`solve_sessions`.
+    Parameters
+    ----------
+    clinic, start, slot_minutes, breaks
+        As for :func:`solve_sessions`.
+
+    Returns
+    -------
+    list of (Clinic, slice)
+        The sessions in order. Each slice picks the session's slots from a list for the whole day.
+
+    Raises
+    ------
+    ValueError
+        If a break is malformed, begins inside a slot, or lacks a slot on either side.
 
     Examples
     --------
@@ -50,22 +63,43 @@ def split_day(
 def evaluate_sessions(
     clinic: Clinic, schedule: Sequence[int], start: str, slot_minutes: int, breaks: Breaks = ()
 ) -> Evaluation:
-    """:func:`lrsched.evaluate` for a day with breaks, given as for :func:`solve_sessions`.
+    """:func:`lrsched.evaluate` for a day with breaks.
 
-    ``overtime`` adds up the sessions', and ``overtime_probability`` is the chance that any
-    session overruns.
+    Parameters
+    ----------
+    clinic, start, slot_minutes, breaks
+        As for :func:`solve_sessions`.
+    schedule
+        s, the patients booked in each slot of the day. A break has no slot.
+
+    Returns
+    -------
+    Evaluation
+        ``overtime`` adds up the sessions', and ``overtime_probability`` is the chance that any
+        session overruns. ``finish_time`` is that of the last session to which anybody comes. It
+        follows the clock from ``start``, so it includes the breaks before that session.
+
+    Raises
+    ------
+    TypeError, ValueError
+        As for :func:`lrsched.evaluate` and :func:`~lrsched.sessions.split_day`.
 
     Examples
     --------
     >>> day = evaluate_sessions(Clinic(2, 0.5), [2, 2], "12:00", 30, "12:30-13:30")
-    >>> day.overtime, day.overtime_probability
-    (0.5, 0.4375)
+    >>> day.overtime, day.overtime_probability, day.finish_time
+    (0.5, 0.4375, 3.5)
     """
     sessions = split_day(clinic, start, slot_minutes, breaks)
     schedule = checks.bookings(schedule, clinic.slots)
     parts = [evaluate(session, schedule[slots]) for session, slots in sessions]
     if len(parts) == 1:
         return parts[0]
+    finish, starts = 0.0, session_starts(clinic.slots, start, slot_minutes, breaks)
+    for (session, _), part, minutes in zip(sessions, parts, starts, strict=True):
+        empty = math.prod(nobody_comes(session, part.schedule))
+        opens = (minutes.start - starts[0].start) / slot_minutes
+        finish = empty * finish + (1 - empty) * opens + part.finish_time
     totals = {name: sum(getattr(part, name) for part in parts) for name in _SUMMED}
     waited = sum(part.mean_wait * part.patients_seen for part in parts)
     return Evaluation(
@@ -74,6 +108,7 @@ def evaluate_sessions(
         wait_by_slot=tuple(chain(*(part.wait_by_slot for part in parts))),
         overtime_probability=1 - math.prod(1 - part.overtime_probability for part in parts),
         queue=tuple(chain(*(part.queue for part in parts))),
+        finish_time=finish,
         **totals,
     )
 

@@ -80,10 +80,16 @@ def simulate(
     -------
     pandas.DataFrame
         One row per day: ``utility``, ``benefit``, ``wait_cost``, ``overtime_cost``,
-        ``patients_seen``, ``total_wait``, ``mean_wait`` and ``longest_wait`` (in slots), and
-        ``overtime`` and ``idle_time`` (in doctor-slots). The mean wait that :func:`evaluate`
-        reports is the sum of ``total_wait`` over the sum of ``patients_seen``; averaging the
-        daily ``mean_wait`` would give quiet days too much weight.
+        ``patients_seen``; ``total_wait``, ``mean_wait`` and ``longest_wait`` (in slots);
+        ``overtime`` and ``idle_time`` (in doctor-slots); and ``finish_time`` (in slots from
+        opening). The mean wait that :func:`evaluate` reports is the sum of ``total_wait`` over the
+        sum of ``patients_seen``; averaging the daily ``mean_wait`` would give quiet days too much
+        weight.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an argument is out of range, or the days hold too many visits to simulate.
 
     Examples
     --------
@@ -123,6 +129,7 @@ def simulate(
         "longest_wait": longest,
         "overtime": overtime,
         "idle_time": (clinic.slots * clinic.doctors - busy).clip(0),
+        "finish_time": finish.max(axis=1),
     }
     return pd.DataFrame(columns, index=pd.RangeIndex(1, days + 1, name="day"))
 

@@ -1,16 +1,18 @@
 """The exact value of a schedule: f(s) = B(s) - W(s) - O(s), equations (1) to (12)."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from lrsched.model import checks
-from lrsched.model.clinic import Clinic
+from lrsched.model.clinic import Clinic, per_slot
 from lrsched.model.display import Summary, fixed, spaced
-from lrsched.model.dynamics import Array, Model
+from lrsched.model.dynamics import Array, Model, Step
 
-MAX_STATES = 5e7
+#: The most queue states that one evaluation keeps, over all its slots: 400 MB.
+MAX_KEPT_STATES = 5e7
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +42,18 @@ class Evaluation(Summary):
     queue
         γ: ``queue[j][x]`` is the chance that x patients are left after slot j + 1. With
         ``service``, x counts time units of work.
+    finish_time
+        When the last patient who came leaves, in slots from opening. It may be before or after
+        closing, and a day on which nobody comes counts as 0. With one doctor, the idle time until
+        then is ``finish_time`` less the expected work.
+
+    Examples
+    --------
+    The day ends at 2 if the second patient comes, and at 1 if only the first does.
+
+    >>> day = evaluate(Clinic(slots=2, no_show=0.5), [1, 1])
+    >>> day.patients_seen, day.idle_time, day.finish_time
+    (1.0, 1.0, 1.25)
     """
 
     schedule: tuple[int, ...]
@@ -54,6 +68,7 @@ class Evaluation(Summary):
     overtime_probability: float
     idle_time: float
     queue: tuple[Array, ...] = field(compare=False)
+    finish_time: float = field(default=math.nan, compare=False)  # Older programs do not give it.
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
@@ -67,6 +82,7 @@ class Evaluation(Summary):
             ("overtime", f"{fixed(self.overtime)} doctor-slots"),
             ("chance of overtime", f"{self.overtime_probability:.1%}"),
             ("idle time", f"{fixed(self.idle_time)} doctor-slots"),
+            ("finish time", f"{fixed(self.finish_time)} slots"),
         ]
 
 
@@ -79,6 +95,17 @@ def evaluate(clinic: Clinic, schedule: Sequence[int]) -> Evaluation:
         The clinic. Its ``max_per_slot`` binds the solvers only: any schedule can be evaluated.
     schedule
         s = (a₁, ..., a_N), the patients booked in each slot.
+
+    Returns
+    -------
+    Evaluation
+        f(s), its three parts, and the day's waits, overtime, idle time and queue.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the schedule is not one whole number for each slot, if its queue is too long to hold in
+        memory, or if a cost function fails or gives a negative cost.
 
     Examples
     --------
@@ -96,15 +123,16 @@ def evaluate(clinic: Clinic, schedule: Sequence[int]) -> Evaluation:
     def waits(size: int) -> Array:
         return model.wait_behind(np.arange(size))
 
-    arrivals, waited, queues, wait_cost = [], [], [], 0.0
-    for step, before, after in model.day(schedule):
-        wait_cost += float(before @ step.over_arrivals(model.wait_cost, len(before)))
-        waited.append(float(before @ step.over_arrivals(waits, len(before))))
-        arrivals.append(step.arrivals)
-        queues.append(after.copy())
+    day = list(model.day(schedule))
+    waited, wait_cost = [0.0] * clinic.slots, 0.0
+    for j, (step, before, _) in enumerate(day):
+        if step.arrivals:
+            wait_cost += float(before @ step.over_arrivals(model.wait_cost, len(before)))
+            waited[j] = float(before @ step.over_arrivals(waits, len(before)))
 
-    left = queues[-1]
-    seen = sum(arrivals)
+    arrivals = [step.arrivals for step, _, _ in day]
+    queues = tuple(after.copy() for _, _, after in day)
+    seen, left = sum(arrivals), queues[-1]
     overtime = float(left @ model.doctor_slots(np.arange(len(left))))
     overtime_cost = float(left @ model.overtime_cost(len(left)))
     work = float(model.doctor_slots(np.array(seen * model.mean_service)))
@@ -120,8 +148,35 @@ def evaluate(clinic: Clinic, schedule: Sequence[int]) -> Evaluation:
         overtime=overtime,
         overtime_probability=min(float(left[1:].sum()), 1.0),
         idle_time=max(clinic.slots * clinic.doctors - (work - overtime), 0.0),
-        queue=tuple(queues),
+        queue=queues,
+        finish_time=expected_finish(model, day, nobody_comes(clinic, schedule)),
     )
+
+
+def nobody_comes(clinic: Clinic, schedule: Sequence[int]) -> list[float]:
+    """For each slot, the chance that neither a booked patient nor a walk-in comes."""
+    slots = zip(schedule, per_slot(clinic, "no_show"), per_slot(clinic, "walk_ins"), strict=True)
+    return [no_show**booked * math.exp(-walk_ins) for booked, no_show, walk_ins in slots]
+
+
+def expected_finish(
+    model: Model, day: Iterable[tuple[Step, Array, Array]], nobody: Iterable[float]
+) -> float:
+    """When the last patient leaves, given ``model.day`` and the chance that each slot is empty.
+
+    ``finish`` is the answer for the patients of the slots so far. If anyone comes in the next slot,
+    they leave last, once all the work then present is done. If nobody does, the answer stands.
+    """
+    finish = 0.0
+    for j, ((step, before, _), empty) in enumerate(zip(day, nobody, strict=True)):
+        if step.arrivals:
+            work = np.arange(len(before) + len(step.work) - 1)
+            # With d doctors, w patients take ⌈w / d⌉ slots, which is ⌊(w + d − 1) / d⌋.
+            done_at = j + model.wait_behind(work + model.clinic.doctors - 1)
+            on_all_days = before @ np.correlate(done_at, step.work, "valid")
+            on_empty_days = empty * (before @ done_at[: len(before)])
+            finish = float(on_all_days - on_empty_days + empty * finish)
+    return finish
 
 
 def _check_size(model: Model, schedule: tuple[int, ...]) -> None:
@@ -130,4 +185,4 @@ def _check_size(model: Model, schedule: tuple[int, ...]) -> None:
         work = (booked * attends + walk_ins) * model.mean_service
         backlog = max(backlog + work - model.capacity, 0)
         states += backlog + booked * model.longest
-    checks.size("this schedule's queue", states, MAX_STATES)
+    checks.size("this schedule's queue", states, MAX_KEPT_STATES)

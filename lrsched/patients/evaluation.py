@@ -1,7 +1,8 @@
 """The exact value of a day on which each patient has their own chance of staying away."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic
 from lrsched.model.display import Summary, fixed
+from lrsched.model.evaluation import expected_finish
 from lrsched.patients.groups import MAX_PATIENTS, GroupModel, Patient, checked_patients, own_waits
 
 
@@ -22,8 +24,13 @@ class PatientsEvaluation(Summary):
         Benefit, less the weighted cost of waiting and the cost of overtime.
     waits
         Each patient's wait in slots, given that they come, arranged by slot as they were given.
-    patients_seen, mean_wait, overtime
+    patients_seen, mean_wait, overtime, finish_time
         As in :class:`lrsched.Evaluation`. Weights do not affect them.
+
+    Examples
+    --------
+    >>> evaluate_patients(Clinic(slots=1, no_show=0), [[0, 0.5]]).waits
+    ((0.25, 0.5),)
     """
 
     utility: float
@@ -31,6 +38,7 @@ class PatientsEvaluation(Summary):
     patients_seen: float
     mean_wait: float
     overtime: float
+    finish_time: float = field(default=math.nan, compare=False)  # Older programs do not give it.
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
@@ -38,6 +46,7 @@ class PatientsEvaluation(Summary):
             ("patients seen", fixed(self.patients_seen)),
             ("mean wait", f"{fixed(self.mean_wait)} slots"),
             ("overtime", f"{fixed(self.overtime)} slots"),
+            ("finish time", f"{fixed(self.finish_time)} slots"),
         ]
 
 
@@ -58,6 +67,17 @@ def evaluate_patients(
     weights
         ρ, which multiplies a patient's waiting cost, arranged in the same way. By default 1.
 
+    Returns
+    -------
+    PatientsEvaluation
+        The utility, each patient's wait, and the day's totals.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the lists do not match the slots or each other, or hold over 200 patients; or if the
+        clinic has several doctors, ``service``, walk-ins, or a function as ``wait_cost``.
+
     Examples
     --------
     >>> clinic = Clinic(slots=4, no_show=0.3, wait_cost=0.5, overtime_cost=2.5)
@@ -75,8 +95,9 @@ def evaluate_patients(
 
 def evaluate_groups(model: GroupModel, groups: Sequence[Sequence[Patient]]) -> PatientsEvaluation:
     schedule = [model.number(group) for group in groups]
+    day = list(model.day(schedule))
     waits, seen, waited, queue = [], 0.0, 0.0, 0.0
-    for group, (step, _, after) in zip(groups, model.day(schedule), strict=True):
+    for group, (step, _, after) in zip(groups, day, strict=True):
         attends = np.array([patient.attends for patient in group])
         expected = queue + own_waits(attends)
         waits.append(tuple(expected.tolist()))
@@ -84,7 +105,8 @@ def evaluate_groups(model: GroupModel, groups: Sequence[Sequence[Patient]]) -> P
         waited += float(attends @ expected)
         queue = float(after @ np.arange(len(after)))
     mean_wait = waited / seen if seen else 0.0
-    return PatientsEvaluation(model.utility(schedule), tuple(waits), seen, mean_wait, queue)
+    finish = expected_finish(model, day, [step.work[0] for step, _, _ in day])
+    return PatientsEvaluation(model.utility(schedule), tuple(waits), seen, mean_wait, queue, finish)
 
 
 def _each_slot(name: str, values: Any, slots: int) -> tuple[Any, ...]:
