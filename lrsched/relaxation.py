@@ -14,8 +14,6 @@ that slots j to N can earn when slot j books a,
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
-from operator import add
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,13 +22,9 @@ from lrsched.model import checks
 from lrsched.model.clinic import Clinic
 from lrsched.model.display import Summary, fixed, spaced
 from lrsched.model.dynamics import Array, Model, first_best, folded
-from lrsched.model.limits import find_limits
+from lrsched.model.limits import MAX_CELLS, Limits, find_limits
 
 __all__ = ["Relaxation", "RelaxedSolution"]
-
-MAX_COEFFICIENTS = 2e7
-#: While g has no more entries than this, one product with it beats a convolution per booking.
-MAX_DENSE = 1e5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,6 +43,16 @@ class RelaxedSolution(Summary):
         ξ, the violation of each balance equation (11), shaped like the multipliers.
     table
         ``table[j - 1, a]`` is L_j(a) of (19); -inf where a is above the slot's cap.
+
+    Examples
+    --------
+    With no prices, the relaxed clinic fills both slots and claims that nobody is left waiting:
+
+    >>> relaxation = Relaxation(Clinic(slots=2, no_show=0.5, benefit=2, max_per_slot=2))
+    >>> relaxation.solve(np.zeros(relaxation.shape))
+    relaxed value   3.5000
+    schedule        2 2
+    relaxed queues  0 0
     """
 
     value: float
@@ -66,7 +70,12 @@ class RelaxedSolution(Summary):
 
 
 class Relaxation:
-    """The relaxed problem of one clinic, ready to be solved for many multipliers.
+    """The relaxed problem (15) of one clinic, ready to be solved for many multipliers.
+
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
 
     Attributes
     ----------
@@ -76,36 +85,47 @@ class Relaxation:
     caps, queue_caps
         UBˢ and UBʳ for each slot.
 
+    Raises
+    ------
+    ValueError
+        If no cap on bookings can be derived, or there are over 20 million coefficients.
+
     Examples
     --------
     >>> relaxation = Relaxation(Clinic(slots=4, no_show=0.6))
-    >>> round(relaxation.solve(np.zeros(relaxation.shape)).value, 3)
-    2.8
+    >>> relaxation.caps, relaxation.shape
+    ((3, 3, 3, 2), (4, 8))
     """
 
     def __init__(self, clinic: Clinic) -> None:
-        self._model = model = Model(clinic)
-        limits = find_limits(model)
+        model = Model(clinic)
+        self._set_up(model, find_limits(model))
+
+    def _set_up(self, model: Model, limits: Limits) -> None:
+        self._model = model
         self.caps = limits.caps
         self.queue_caps = tuple(size - 1 for size in limits.sizes[1:])
-        self.shape = (clinic.slots, max(limits.sizes))
-        cells = (max(self.caps) + 1) * self.shape[0] * self.shape[1]
-        checks.size("the relaxation", cells, MAX_COEFFICIENTS)
+        self.shape = (model.slots, max(limits.sizes))
+        coefficients = (max(self.caps) + 1) * self.shape[0] * self.shape[1]
+        checks.size("the relaxation", coefficients, MAX_CELLS)
 
         bookings, queues = np.arange(max(self.caps) + 1), np.arange(self.shape[1])
-        self._benefit = clinic.benefit * np.outer([q for q, _ in model.kinds], bookings)  # π q a
+        self._benefit = model.clinic.benefit * np.outer([q for q, _ in model.kinds], bookings)
         # Adding -inf to whatever lies beyond UBˢ or UBʳ keeps it out of every maximum.
         self._over_cap = _barred(bookings, self.caps)
         self._over_queue_cap = _barred(queues, self.queue_caps)
-        slots_by_kind = defaultdict(list)
+        self._slots_by_kind = defaultdict(list)
         for j, kind in enumerate(model.kinds):
-            slots_by_kind[kind].append(j)
-        self._alike = [np.array(slots) for slots in slots_by_kind.values()]
-        self._matrices = cache(self._slot_matrices)
-        self._transitions: dict[tuple[tuple[float, float], int, int], Array] = {}
+            self._slots_by_kind[kind].append(j)
+        self._known_g: dict[tuple[tuple[float, float], int, int], Array] = {}
 
     def coefficients(self, multipliers: ArrayLike) -> tuple[Array, Array, Array]:
         """The terms of (17) and (18).
+
+        Parameters
+        ----------
+        multipliers
+            u, an array of this relaxation's ``shape``.
 
         Returns
         -------
@@ -115,71 +135,95 @@ class Relaxation:
             ``k[j - 1, a, x]`` is k_j(x) when the next slot books a, for j < N.
         k_last
             ``k_last[x]`` is k_N(x). All three hold -inf beyond the caps.
+
+        Raises
+        ------
+        ValueError
+            If the multipliers have another shape, or are not finite.
+
+        Examples
+        --------
+        >>> relaxation = Relaxation(Clinic(slots=2, no_show=0.5, benefit=2, max_per_slot=2))
+        >>> h, k, k_last = relaxation.coefficients([[0, 1, 0], [0, 2, 4]])
+        >>> h[0].tolist(), k_last.tolist()
+        ([0.0, 1.0, 1.5], [0.0, 1.0, 2.0])
         """
         u = self._checked(multipliers)
-        charges = self._charges(u)
+        cost = self._wait_and_expected_price(u)
         price = u + self._over_queue_cap
 
-        h = self._benefit + self._over_cap  # (17)
-        h[0] += charges[0, :, 0]  # The first slot finds the queue empty, so its charges go here.
-        k = price[:-1, None, :] + charges[1:]  # (18), j < N
+        h = self._benefit + self._over_cap  # (17), j > 1
+        h[0] -= cost[0, :, 0]  # (17), j = 1: the first slot finds the queue empty
+        k = price[:-1, None, :] - cost[1:]  # (18), j < N
         k_last = price[-1] - self._model.overtime_cost(self.shape[1])  # (18), j = N
         return h, k, k_last
 
-    def _charges(self, u: Array) -> Array:
-        """At ``[j - 1, a, x]``: -(slot j's waiting cost) - Σ_y g(y | x, a) u_{jy}."""
+    def _wait_and_expected_price(self, u: Array) -> Array:
+        """At ``[j - 1, a, x]``: slot j's expected waiting cost + Σ_y g(y | x, a) u_{jy}."""
         (slots, states), cap = self.shape, max(self.caps)
-        values = np.empty((slots, cap + 1, states))
-        for alike in self._alike:
-            if len(self._alike) * (cap + 1) * states**2 <= MAX_DENSE:
-                r, g = self._matrices(alike[0])
-                values[alike] = r - (u[alike] @ g).reshape(-1, cap + 1, states)
-            else:
-                by_booking = self._model.booking_values(alike[0], -u[alike], states, cap)
-                values[alike] = by_booking.swapaxes(0, 1)
-        # The model's values include the benefit, which the paper counts in h.
-        values += (self._over_cap - self._benefit)[:, :, None]
-        return values
-
-    def _slot_matrices(self, j: int) -> tuple[Array, Array]:
-        """r(x, a) at ``[a, x]``, and g(y | x, a) with a row for each y."""
-        states = self.shape[1]
-        steps = [self._model.slot(j, booked) for booked in range(max(self.caps) + 1)]
-        g = np.vstack([folded(step.advance(np.eye(states)), states) for step in steps])
-        return np.array([step.reward(states) for step in steps]), g.T
+        earned = np.empty((slots, cap + 1, states))
+        for alike in self._slots_by_kind.values():
+            values = self._model.booking_values(alike[0], -u[alike], states, cap)
+            earned[alike] = values.swapaxes(0, 1)
+        # What the model says a slot earns includes the benefit, which the paper counts in h.
+        return (self._benefit - self._over_cap)[:, :, None] - earned
 
     def solve(self, multipliers: ArrayLike) -> RelaxedSolution:
-        """Maximise L(s, u) over bookings and queue distributions, by (19) to (22)."""
+        """Maximise L(s, u) over bookings and queue distributions, by (19) to (22).
+
+        Parameters
+        ----------
+        multipliers
+            u, an array of this relaxation's ``shape``.
+
+        Returns
+        -------
+        RelaxedSolution
+            L*(u), what attains it, and a subgradient. Ties go to the smallest booking, and then
+            to the shortest queue.
+
+        Raises
+        ------
+        ValueError
+            If the multipliers have another shape, or are not finite.
+
+        Examples
+        --------
+        >>> relaxation = Relaxation(Clinic(slots=4, no_show=0.6))
+        >>> round(relaxation.solve(np.zeros(relaxation.shape)).value, 3)
+        2.8
+        """
         h, k, k_last = self.coefficients(multipliers)
         best_k = k.max(axis=2)
-        table = _recursion(h.tolist(), best_k.tolist(), float(k_last.max()))
-        value = float(table[0].max())  # (20)
+        L = h.copy()
+        L[-1] += k_last.max()  # (22)
+        for j in reversed(range(len(k))):
+            L[j] += (L[j + 1] + best_k[j]).max()  # (21)
+        value = float(L[0].max())  # (20)
 
         # The braces of (21) do not depend on a, so each slot's booking can be read off by itself.
-        braces = table.copy()
-        braces[1:] += best_k
-        schedule = first_best(braces, self._model.tie)
-        chosen_k = np.concatenate([k[np.arange(len(k)), schedule[1:]], k_last[None]])
-        bookings, queues = schedule.tolist(), first_best(chosen_k, self._model.tie).tolist()
-        violation = self._violation(bookings, queues)
-        return RelaxedSolution(value, tuple(bookings), tuple(queues), violation, table)
+        braces = np.vstack([L[0], L[1:] + best_k])
+        schedule = first_best(braces, self._model.tie).tolist()
+        chosen_k = np.vstack([k[np.arange(len(k)), schedule[1:]], k_last])
+        queues = first_best(chosen_k, self._model.tie).tolist()
+        subgradient = self._violation(schedule, queues)
+        return RelaxedSolution(value, tuple(schedule), tuple(queues), subgradient, L)
 
     def _violation(self, schedule: list[int], queues: list[int]) -> Array:
         """ξ_{jy} = γ_j(y) - Σ_x g(y | x, a_j) γ_{j-1}(x), with each γ certain of its queue."""
         before = [0, *queues[:-1]]
-        implied = list(map(self._transition, range(len(schedule)), schedule, before))
-        violation = -np.array(implied)
+        violation = -np.array(list(map(self._g, range(len(schedule)), schedule, before)))
         violation[np.arange(len(queues)), queues] += 1
         return violation
 
-    def _transition(self, j: int, booked: int, queue: int) -> Array:
-        """g(· | x, a) in slot ``j``."""
+    def _g(self, j: int, booked: int, queue: int) -> Array:
+        """g(· | x, a) of (12), in slot ``j``."""
         key = (self._model.kinds[j], booked, queue)
-        if key not in self._transitions:
+        if key not in self._known_g:
             certain = np.eye(1, queue + 1, queue)[0]
             after = self._model.slot(j, booked).advance(certain)
-            self._transitions[key] = folded(after, self.shape[1])
-        return self._transitions[key]
+            self._known_g[key] = folded(after, self.shape[1])
+        return self._known_g[key]
 
     def _checked(self, multipliers: ArrayLike) -> Array:
         u = np.asarray(multipliers, dtype=float)
@@ -188,15 +232,6 @@ class Relaxation:
         if not np.isfinite(u).all():
             raise ValueError("multipliers must be finite")
         return u
-
-
-def _recursion(h: list[list[float]], best_k: list[list[float]], best_k_last: float) -> Array:
-    """The table of L_j(a). Its rows are so short that plain lists are faster than arrays."""
-    table = [[term + best_k_last for term in h[-1]]]  # (22)
-    for j in reversed(range(len(best_k))):
-        rest_of_day = max(map(add, table[-1], best_k[j]))
-        table.append([term + rest_of_day for term in h[j]])  # (21)
-    return np.array(table[::-1])
 
 
 def _barred(values: NDArray, caps: tuple[int, ...]) -> Array:

@@ -9,7 +9,11 @@ from hypothesis import strategies as st
 from oracles import TABLE3, binomial, brute_force, charge, clinic_of, clinics, quick, row_id, step
 
 from lrsched import Clinic, dual_bound, evaluate, solve
+from lrsched.model.dynamics import Model
+from lrsched.model.limits import find_limits
 from lrsched.relaxation import Relaxation
+from lrsched.solvers.lagrangian import QuickRelaxation
+from lrsched.solvers.run import Run
 from lrsched.subgradient import STEP_RULES, VariableTarget, update_multipliers
 
 
@@ -95,12 +99,44 @@ def test_multipliers_are_checked():
         relaxation.solve(np.full(relaxation.shape, np.nan))
 
 
-def test_matrices_and_convolutions_give_the_same_coefficients(monkeypatch):
-    relaxation = Relaxation(Clinic(4, [0.2, 0.6, 0.6, 0.4], 3, walk_ins=0.3, max_per_slot=3))
-    u = np.random.default_rng(0).normal(size=relaxation.shape)
-    found = []
-    for limit in (0, np.inf):
-        monkeypatch.setattr("lrsched.relaxation.MAX_DENSE", limit)
-        found.append(relaxation.coefficients(u))
-    for by_convolution, by_matrix in zip(*found, strict=True):
-        assert by_matrix == pytest.approx(by_convolution, abs=1e-12)
+def assert_quick_form_follows_the_recursion(clinic):
+    model = Model(clinic)
+    quick_form, plain = QuickRelaxation(Run(model, find_limits(model), 0)), Relaxation(clinic)
+    u = np.zeros(plain.shape)
+    for size in np.random.default_rng(0).exponential(2, 25):
+        value, schedule, subgradient = quick_form.maximise(u)
+        relaxed = plain.solve(u)
+        assert value == pytest.approx(relaxed.value)
+        assert tuple(schedule) == relaxed.schedule
+        np.testing.assert_allclose(subgradient, relaxed.subgradient, atol=1e-12)
+        u -= size * subgradient
+
+
+@quick
+@given(clinics(most_slots=6))
+def test_the_quick_form_follows_the_recursion(clinic):
+    assert_quick_form_follows_the_recursion(clinic)
+
+
+@pytest.mark.parametrize(
+    "clinic",
+    [
+        Clinic(18, 0.8, 4),
+        Clinic(12, 0.3, 1, 0.2, doctors=3),
+        Clinic(8, [0.2, 0.6, 0.6, 0.4] * 2, 3, walk_ins=0.3),
+        Clinic(8, 0.4, wait_cost=0.3, service=(0, 0.3, 0.3, 0, 0.4), slot_length=3),
+        # A cost that falls makes a long queue the best, though no multiplier has reached it.
+        Clinic(8, 0.5, wait_cost=lambda wait: float(wait < 12) * wait, max_per_slot=3),
+        Clinic(8, 0.5, overtime_cost=lambda left: float(left < 12), max_per_slot=3),
+    ],
+)
+def test_the_quick_form_overlooks_no_long_queue(clinic):
+    assert_quick_form_follows_the_recursion(clinic)
+
+
+def test_both_forms_give_the_same_run(monkeypatch):
+    clinic = Clinic(6, 0.6, 2)
+    quickly = solve(clinic, "lagrangian", max_iter=60)
+    monkeypatch.setattr("lrsched.solvers.lagrangian.MAX_WORK", 0)
+    plainly = solve(clinic, "lagrangian", max_iter=60)
+    assert (plainly.schedule, plainly.bound) == (quickly.schedule, pytest.approx(quickly.bound))
