@@ -24,12 +24,14 @@ sphinx:
   config:
     # The chapters that take minutes in the browser, and how many.
     lr_browser_minutes: { experiments: 2, extensions: 2, figure1: 2, patients: 2, replication: 6 }
+    lr_pdf: true
+    lr_screen_only: [book/explorer, book/run, book/rerun, book/api] # Left out of the PDF.
     bibtex_reference_style: author_year_round
     bibtex_default_style: plain
     language: en_GB
     html_static_path: [book/_static]
     html_css_files: [site.css]
-    html_js_files: [download.js]
+    html_js_files: [download.js, sidebar.js]
     html_context: { default_mode: auto }
     html_use_index: false
     html_domain_indices: false

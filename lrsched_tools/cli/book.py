@@ -1,4 +1,4 @@
-"""``lrsched book``: the whole book, as a site or as one PDF."""
+"""``lrsched book``: the whole book, as a site or as PDFs."""
 
 import argparse
 from pathlib import Path
@@ -10,12 +10,15 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "book",
         help="re-run every chapter and build the book",
-        description="Re-run every chapter and build the book. DIR/index.html opens it.",
+        description="Re-run every chapter and build the book. DIR/index.html opens it, "
+        "and DIR/downloads has the article and the book as PDFs.",
     )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="default: _build/html, or _build/pdf with --pdf"
     )
-    parser.add_argument("--pdf", action="store_true", help="make one PDF instead; needs Chromium")
+    parser.add_argument(
+        "--pdf", action="store_true", help="write only the PDFs, article.pdf and lrsched.pdf"
+    )
     parser.add_argument(
         "--stored", action="store_true", help="use the outputs stored in the notebooks"
     )

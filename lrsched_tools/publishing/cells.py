@@ -6,6 +6,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 SOLUTION_HEADING = "#### Solution"
+_CODE_OUT_OF_SIGHT = {"hide-input", "remove-input", "remove-cell"}
 
 
 def tags(cell: NotebookNode) -> list[str]:
@@ -21,11 +22,24 @@ def title_cell(notebook: NotebookNode) -> NotebookNode | None:
 
 def is_prose(cell: NotebookNode) -> bool:
     """Whether a code cell only works out some values and ``say``s them."""
+    return _says(cell) and all(map(_only_says, _parsed(cell).body))
+
+
+def shows_prose_as_code(cell: NotebookNode) -> bool:
+    """Whether a reader would meet a cell's sentences twice, first as the source of ``say``."""
+    return _says(cell) and not is_prose(cell) and not _CODE_OUT_OF_SIGHT & set(tags(cell))
+
+
+def _parsed(cell: NotebookNode) -> ast.Module:
     try:
-        body = ast.parse(cell.source).body if cell.cell_type == "code" else []
+        return ast.parse(cell.source if cell.cell_type == "code" else "")
     except SyntaxError:  # IPython's magics are not Python.
-        return False
-    return "say(" in cell.source and bool(body) and all(map(_only_says, body))
+        return ast.parse("")
+
+
+def _says(cell: NotebookNode) -> bool:
+    calls = (node.func for node in ast.walk(_parsed(cell)) if isinstance(node, ast.Call))
+    return any(isinstance(called, ast.Name) and called.id == "say" for called in calls)
 
 
 def _only_says(statement: ast.stmt) -> bool:
@@ -43,7 +57,7 @@ def fold(notebook: NotebookNode) -> None:
     for cell in notebook.cells:
         cells.append(cell)
         cell.metadata.pop("jupyter", None)
-        if is_prose(cell) or {"hide-input", "remove-input", "remove-cell"} & set(tags(cell)):
+        if is_prose(cell) or _CODE_OUT_OF_SIGHT & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}
         if "solution" in tags(cell) and cell.source.startswith(SOLUTION_HEADING):
             # A collapsed heading hides the cells after it, but not the rest of its own.

@@ -1,130 +1,162 @@
-"""The built site as one PDF: its pages joined into one, and printed by Chromium."""
+"""Typesetting the built site as two PDFs, the article and the book.
 
-import os
-import shutil
-import subprocess
-from collections.abc import Iterator
-from html import escape
-from importlib.resources import files
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from urllib.parse import urljoin, urlsplit
-
-from bs4 import BeautifulSoup, Tag
-
-_BROWSERS = (
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "chrome",
-    "msedge",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
-)
-OFFLINE_FLAGS = (
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-first-run",
-)
-
-# No script of the theme's is loaded, so nothing folds the solutions.
-_PAGE = """<!DOCTYPE html>
-<html lang="en-GB" data-theme="light"><head><meta charset="utf-8"><title>{title}</title>
-{links}<style>{style}</style>
-<script>MathJax = {{options: {{processHtmlClass: "math"}}}}</script>
-<script src="_static/mathjax/tex-svg-full.js"></script></head>
-<body><header class="lr-cover"><p>{title}</p><nav>{contents}</nav></header>{articles}</body></html>
+`printable` cuts each page down to what paper can show. pandoc turns that HTML into Typst, with
+the help of ``pdf.lua``, and Typst sets it in the styles of ``pdf.typ``.
 """
 
+import json
+import re
+import shutil
+import subprocess
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import urljoin
 
-def find_chromium() -> str:
-    """The browser named by ``LRSCHED_CHROMIUM``, or else the first one found."""
-    chosen = os.environ.get("LRSCHED_CHROMIUM")
-    for name in [chosen] if chosen else _BROWSERS:
-        if path := shutil.which(name):
-            return path
-    raise ValueError("Chromium was not found; install it, or set LRSCHED_CHROMIUM to its path")
+import matplotlib
+import pypandoc
+import typst
+from bs4 import BeautifulSoup, Tag
+from matplotlib.ft2font import FT2Font
 
+from lrsched_tools.publishing import printable
+from lrsched_tools.publishing.printable import call
 
-def print_site(site: Path, pdf: Path, chromium: str) -> None:
-    """Print the site to ``pdf``. This leaves the joined page in ``site``."""
-    page = site / "whole-book.html"
-    page.write_text(join_pages(site), encoding="utf-8")
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium's sandbox refuses root.
-    with TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        command = [
-            chromium,
-            "--headless",
-            "--disable-gpu",
-            *OFFLINE_FLAGS,
-            *(["--no-sandbox"] if as_root else []),
-            f"--user-data-dir={profile}",
-            "--virtual-time-budget=60000",  # Lets MathJax finish.
-            "--no-pdf-header-footer",
-            "--generate-pdf-document-outline",
-            f"--print-to-pdf={pdf}",
-            page.as_uri(),
-        ]
-        result = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    if result.returncode or not pdf.exists():
-        raise ValueError(f"{chromium} did not print the book: {result.stderr[-300:]}")
-
-
-def join_pages(site: Path) -> str:
-    """Every page in reading order as one, to be saved at the top of ``site``."""
-    pages = dict(_pages(site))
-    styles: dict[str, None] = {}  # An ordered set.
-    contents, articles = [], []
-    for name, page in pages.items():
-        for link in page.select("link[rel=stylesheet]"):
-            styles[urljoin(name, str(link["href"]))] = None
-        article = page.select("article.bd-article")[0]
-        for unwanted in article.select(".headerlink, .toctree-wrapper, .lr-screen-only"):
-            unwanted.extract()
-        title = escape(article.select("h1")[0].text)
-        contents.append(f'<a href="#{_anchor(name)}">{title}</a>')
-        _relink(article, name)
-        articles.append(str(article))
-    return _PAGE.format(
-        title=escape(page.title.text.rpartition(" — ")[2] if page.title else ""),
-        links="".join(f'<link rel="stylesheet" href="{href}">' for href in styles),
-        style=(files("lrsched_tools.publishing") / "pdf.css").read_text(encoding="utf-8"),
-        contents="".join(contents),
-        articles="\n".join(articles),
-    )
+BOOK = "lrsched.pdf"
+ARTICLE = "article.pdf"
+FOLDER = "downloads"  # Their place in the site.
+DRAWINGS = "_build/drawings"  # Where, among the sources, a build looks for vector figures.
+_ARTICLE_PAGE = "book/article.html"
+_BIBLIOGRAPHY_PAGE = "book/bibliography.html"
+_HERE = Path(__file__).parent
+# Typst has its own fonts for text, maths and code. This one supplies the rarer signs.
+_SIGNS = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 
 
-def _pages(site: Path) -> Iterator[tuple[str, BeautifulSoup]]:
-    def read(name: str) -> BeautifulSoup:
-        return BeautifulSoup((site / name).read_text(encoding="utf-8"), "html.parser")
+@dataclass(frozen=True)
+class Edition:
+    """A built site, and what its PDFs need to know about it."""
 
-    # index.html only redirects to the opening page.
-    name = str(read("index.html").select("meta")[0]["content"]).partition("url=")[2]
-    while name:
-        page = read(name)
-        following = page.select_one("link[rel=next]")
-        yield name, page
-        name = urljoin(name, str(following["href"])) if following else ""
-
-
-def _anchor(page: str, fragment: str = "") -> str:
-    return f"{page}-{fragment}".replace("/", "-")
+    site: Path
+    title: str
+    author: str
+    screen_only: Collection[str] = ()  # The pages to leave out, such as "book/api".
+    site_url: str = ""  # Where links to pages that are not in the PDF lead. It ends in a slash.
+    drawings: Path | None = None  # A folder of vector figures, named by `drawing_name`.
 
 
-def _relink(article: Tag, name: str) -> None:
-    """Make ids unique across pages, and point links and pictures at their new places."""
-    for element in article.select("[id]"):
-        element["id"] = _anchor(name, str(element["id"]))
-    article["id"] = _anchor(name)
-    for image in article.select("img[src]"):
-        image["src"] = urljoin(name, str(image["src"]))
-    for link in article.select("a[href]"):
-        target = urlsplit(urljoin(name, str(link["href"])))
-        if target.scheme:
+def drawing_name(png: bytes) -> str:
+    """The name of the vector file that may stand in for this picture."""
+    return f"{sha256(png).hexdigest()}.pdf"
+
+
+def write_pdfs(edition: Edition, folder: Path) -> None:
+    """Write the book to ``folder``, and the article too if the site has one."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / BOOK).write_bytes(_book(edition))
+    if (edition.site / _ARTICLE_PAGE).is_file():
+        (folder / ARTICLE).write_bytes(_article(edition))
+
+
+def _book(edition: Edition) -> bytes:
+    pages: dict[str, Tag] = {}
+    parts: list[str] = []
+    for part, name in _contents(edition.site):
+        if name.removesuffix(".html") in edition.screen_only:
             continue
-        if target.path.endswith(".html"):
-            link["href"] = "#" + _anchor(target.path, target.fragment)
+        page = pages[name] = printable.read(edition.site, name)
+        printable.open_chapter(page)
+        if part and part not in parts:
+            parts.append(part)
+            page.insert(0, call("part", len(parts), content=[part]))
+        page.insert(0, call("new-page"))
+    return _typeset(edition, pages, "book", edition.title)
+
+
+def _article(edition: Edition) -> bytes:
+    page = printable.read(edition.site, _ARTICLE_PAGE)
+    heading = page.select("h1")[0]
+    title = heading.text
+    heading.decompose()
+    works = printable.read(edition.site, _BIBLIOGRAPHY_PAGE)
+    printable.keep_cited(works, _BIBLIOGRAPHY_PAGE, page, _ARTICLE_PAGE)
+    return _typeset(edition, {_ARTICLE_PAGE: page, _BIBLIOGRAPHY_PAGE: works}, "article", title)
+
+
+def _contents(site: Path) -> Iterator[tuple[str, str]]:
+    """Each page's part, if any, and its file, in the order of the site's sidebar."""
+    # index.html only redirects to the opening page.
+    redirect = BeautifulSoup((site / "index.html").read_bytes(), "html.parser").select("meta")[0]
+    opening = str(redirect["content"]).partition("url=")[2]
+    sidebar = BeautifulSoup((site / opening).read_bytes(), "html.parser")
+    part = ""
+    for entry in sidebar.select("nav.bd-links :is(.caption, a.internal)"):
+        if entry.name == "a":
+            yield part, urljoin(opening, str(entry["href"]))
         else:
-            link.unwrap()
+            part = entry.text.strip()
+
+
+def _typeset(edition: Edition, pages: dict[str, Tag], style: str, title: str) -> bytes:
+    printable.relink(pages, edition.site_url)
+    fonts = [_SIGNS, *sorted(edition.site.glob("_static/fonts/*.otf"))]
+    _check_characters(pages, fonts)
+    about = {"title": title, "author": edition.author, "version": version("lrsched")}
+    about |= {"book": edition.title, "url": edition.site_url}
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        for file in [*fonts, _HERE / "pdf.typ"]:
+            shutil.copyfile(file, folder / file.name)
+        for name, page in pages.items():
+            _gather_pictures(edition, name, page, folder)
+        body = _to_typst("\n".join(page.decode_contents() for page in pages.values()))
+        source = f'#import "pdf.typ": *\n#show: {style}\n{body}'
+        (folder / "main.typ").write_text(source, encoding="utf-8")
+        try:
+            return typst.compile(
+                str(folder / "main.typ"),
+                font_paths=[temporary],
+                ignore_system_fonts=True,  # So that every machine sets the same pages.
+                sys_inputs={"about": json.dumps(about), "style": style},
+            )
+        except typst.TypstError as error:
+            raise ValueError(f"Typst could not set the {style}: {error}") from error
+
+
+def _check_characters(pages: dict[str, Tag], fonts: list[Path]) -> None:
+    """Typst would print an empty box for a character that no font has, and say nothing."""
+    known = {chr(code) for font in fonts for code in FT2Font(str(font)).get_charmap()}
+    for name, page in pages.items():
+        if missing := sorted(set(re.sub(r"\s", "", page.text)) - known):
+            listed = ", ".join(f"{sign} ({unicodedata.name(sign, 'unnamed')})" for sign in missing)
+            raise ValueError(
+                f"{name} has characters that the PDF's fonts lack: {listed}; "
+                "reword it, or put an .otf font that has them in book/_static/fonts"
+            )
+
+
+def _gather_pictures(edition: Edition, name: str, page: Tag, folder: Path) -> None:
+    """Copy a page's pictures to ``folder``, as vector drawings where there are any."""
+    for image in page.select("img"):
+        file = edition.site / urljoin(name, str(image["src"]))
+        drawing = edition.drawings and edition.drawings / drawing_name(file.read_bytes())
+        if drawing and drawing.is_file():
+            file = drawing
+        shutil.copyfile(file, folder / file.name)
+        pixels = re.search(r"width: *(\d+)px", str(image.get("style")))
+        width = int(pixels[1]) if pixels else 0
+        image.replace_with(call("picture", file.name, width, str(image.get("alt", ""))))
+
+
+def _to_typst(html: str) -> str:
+    options = ["--from=html-auto_identifiers", "--to=typst-smart", "--wrap=none"]
+    command = [pypandoc.get_pandoc_path(), *options, f"--lua-filter={_HERE / 'pdf.lua'}"]
+    result = subprocess.run(command, input=html, capture_output=True, encoding="utf-8")
+    # pandoc only warns of a formula that it cannot read, and prints its TeX.
+    if result.returncode or "[WARNING]" in result.stderr:
+        raise ValueError(f"pandoc could not convert the pages: {result.stderr.strip()}")
+    return result.stdout

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from base64 import b64decode
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,12 +11,10 @@ from typing import Any
 import nbformat
 import yaml
 
-from lrsched_tools.publishing import destination, sources
+from lrsched_tools.publishing import destination, pdf, sources
 from lrsched_tools.publishing.execute import execute
-from lrsched_tools.publishing.pdf import find_chromium, print_site
 
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
-_PDF = "lrsched.pdf"
 
 
 def build_html(
@@ -52,17 +51,17 @@ def build_html(
 
 
 def build_pdf(out: Path, stored: bool = False) -> Path:
-    """Leave the whole book in ``out`` as one PDF, and return its path."""
-    chromium = find_chromium()
-    destination.check(out, [_PDF])
+    """Leave the book and the article in ``out`` as PDFs, and return the book's path."""
+    destination.check(out, [pdf.BOOK, pdf.ARTICLE])
     config = _config()
-    config["sphinx"]["config"]["lr_browser"] = False
+    config["sphinx"]["config"] |= {"lr_browser": False, "lr_pdf": True}
     with TemporaryDirectory() as temporary:
         finished = Path(temporary, "pdf")
         finished.mkdir()
-        print_site(_render(Path(temporary), stored, config), finished / _PDF, chromium)
+        for file in (_render(Path(temporary), stored, config) / pdf.FOLDER).glob("*.pdf"):
+            file.rename(finished / file.name)
         destination.deliver(finished, out, "pdf")
-    return out / _PDF
+    return out / pdf.BOOK
 
 
 def _config() -> dict[str, Any]:
@@ -84,9 +83,7 @@ def _render(workspace: Path, stored: bool, config: dict[str, Any]) -> Path:
     sources.copy_to(copy)
     (copy / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     if not stored:
-        paths = sorted(copy.glob("notebooks/*.ipynb"))
-        for path, notebook in zip(paths, execute(paths), strict=True):
-            nbformat.write(notebook, path)
+        _run_chapters(copy)
     command = [*_JUPYTER_BOOK, "build", str(copy), "-W", "-n", "--keep-going", "-q"]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if result.returncode:
@@ -95,3 +92,20 @@ def _render(workspace: Path, stored: bool, config: dict[str, Any]) -> Path:
         print(re.sub(r"\x1b\[[\d;]*m", "", messages.replace(str(copy), ".")), file=sys.stderr)
         raise ValueError("the book did not build; mend the problems listed above")
     return copy / "_build" / "html"
+
+
+def _run_chapters(root: Path) -> None:
+    """Renew the chapters' outputs, and keep each figure as a vector drawing for the PDFs."""
+    paths, drawings = sorted(root.glob("notebooks/*.ipynb")), root / pdf.DRAWINGS
+    drawings.mkdir(parents=True)
+    pictures: dict[str, list[str]] = {}
+    for path, notebook in zip(paths, execute(paths, save_to=drawings), strict=True):
+        nbformat.write(notebook, path)
+        for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+            name = output.get("metadata", {}).get("scrapbook", {}).get("name")
+            if name and "image/png" in output.data:
+                pictures.setdefault(name, []).append(output.data["image/png"])
+    for name, (png, *namesakes) in pictures.items():
+        saved = drawings / f"{name}.pdf"
+        if saved.is_file() and not namesakes:  # Figures of one name overwrite each other's files.
+            saved.replace(drawings / pdf.drawing_name(b64decode(png)))

@@ -1,16 +1,20 @@
 """A real Chromium, pointed at the site that `make book` built."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from lrsched_tools.publishing import sources
-from lrsched_tools.publishing.pdf import OFFLINE_FLAGS, find_chromium
 
 SITE = Path(os.environ.get("LRSCHED_SITE", sources.ROOT / "_build" / "html")).resolve()
 PHONE = 360
+# Chrome comes first, because the Chromium on GitHub's runners cannot start its sandbox.
+BROWSERS = ("google-chrome", "chromium", "chromium-browser", "chrome", "msedge")
+# No name resolves but plain.test, which stands for a host without HTTPS.
+RESOLVER = "--host-resolver-rules=MAP plain.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
 
 def pytest_generate_tests(metafunc):
@@ -29,8 +33,14 @@ def site():
 
 @pytest.fixture(scope="session")
 def browser():
+    chosen = os.environ.get("LRSCHED_CHROMIUM")
+    path = next(filter(None, map(shutil.which, [chosen] if chosen else BROWSERS)), None)
+    assert path, "install Chromium, or set LRSCHED_CHROMIUM to its path"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE_FLAGS)
+        # Playwright would hide the scrollbars, which readers see.
+        yield playwright.chromium.launch(
+            executable_path=path, args=[RESOLVER], ignore_default_args=["--hide-scrollbars"]
+        )
 
 
 @pytest.fixture

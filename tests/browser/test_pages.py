@@ -1,7 +1,6 @@
 """The built book, as a reader's browser sees it from file:// with no network."""
 
 import re
-import subprocess
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -10,11 +9,13 @@ from urllib.request import url2pathname
 
 import nbformat
 import numpy as np
+import pytest
 from bs4 import BeautifulSoup
+from lrsched_book.explorer_days import START
 from matplotlib.image import imread
 
+from lrsched import Clinic, solve
 from lrsched_tools.publishing import sources
-from lrsched_tools.publishing.pdf import find_chromium, print_site
 from lrsched_tools.publishing.report import report
 from lrsched_tools.teaching.assignments import assignments
 
@@ -33,6 +34,14 @@ UNFOLD = """() => {
     document.querySelectorAll("main details").forEach(details => details.open = true);
     document.querySelectorAll(".toggle-hidden > .admonition-title").forEach(title => title.click());
 }"""
+
+# The start of each formula that has a scrollbar, which takes up some of its height.
+SCROLLING = """selector => [...document.querySelectorAll(selector)]
+    .filter(box => getComputedStyle(box).overflowX !== "visible")
+    .filter(box => box.offsetHeight > box.clientHeight)
+    .map(box => box.textContent.slice(0, 60))"""
+INLINE_MATHS = "span.math, span.math mjx-container"
+LAPTOP = 1280
 
 
 @cache
@@ -58,6 +67,7 @@ def assert_reads_well(page):
     ), "a picture is missing or has no alt text"
     assert not page.locator(BAD_MATHS).all_text_contents()
     assert not TEX.findall(page.evaluate(PROSE))
+    assert not page.evaluate(SCROLLING, INLINE_MATHS)
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
     # The theme scrolls the article by itself, which would hide an overflow from the line above.
     assert not page.evaluate(
@@ -66,8 +76,55 @@ def assert_reads_well(page):
     ), "the article scrolls sideways"
 
 
-def test_page_reads_well_on_a_phone(visit, html_file):
-    assert_reads_well(visit(html_file))
+def test_page_reads_well_on_a_phone_and_a_laptop(visit, html_file):
+    page = visit(html_file)
+    assert_reads_well(page)
+    page.set_viewport_size({"width": LAPTOP, "height": 800})
+    assert not page.evaluate(SCROLLING, f"{INLINE_MATHS}, div.math, div.math mjx-container")
+
+
+def test_the_browser_shows_scrollbars_as_a_readers_does(visit):
+    page = visit("notebooks/lagrangian.html")
+    page.add_style_tag(content=".bd-article span.math { overflow: scroll; scrollbar-width: auto }")
+    assert page.evaluate(SCROLLING, INLINE_MATHS)
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_a_figures_chapter_shows_it_on_the_first_screen(visit, number):
+    page = visit(f"notebooks/figure{number}.html", width=LAPTOP)
+    caption = page.locator(".lr-lead .lr-caption").bounding_box()
+    assert page.locator(".lr-lead img").bounding_box()["height"] > 200
+    assert caption["y"] + caption["height"] <= page.viewport_size["height"]
+
+
+@pytest.mark.parametrize("width", [960, 970, 991, 992, LAPTOP])
+def test_the_sidebars_button_collapses_it(visit, width):
+    page = visit("book/intro.html", width=width)
+    links = page.locator("nav.bd-links")
+    assert links.is_visible()
+    for state in ("hidden", "visible"):
+        page.click(".primary-toggle")
+        links.wait_for(state=state, timeout=5000)
+        assert not page.locator("dialog[open]").count()
+
+
+def test_the_site_brings_its_own_chinese_font(visit):
+    page = visit("book/notation.html")
+    assert page.evaluate(
+        "async () => (await document.fonts.load('1em \"Book Chinese\"', '预')).length"
+    )
+    assert "Book Chinese" in page.locator("td").last.evaluate(
+        "td => getComputedStyle(td).fontFamily"
+    )
+
+
+def test_without_scripts_the_explorer_is_a_table(browser, site):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto((site / "book" / "explorer.html").as_uri())
+    assert page.locator(".lr-explorer").is_hidden()
+    best = " ".join(map(str, solve(Clinic(**START)).schedule))
+    assert best in " ".join(page.locator(".lr-explorer-still").inner_text().split())
+    page.close()
 
 
 def first_chapter(site):
@@ -125,20 +182,3 @@ def test_a_report_reads_well_by_itself(visit, site, tmp_path):
     notebook = nbformat.read(site / "_sources/notebooks" / f"{first_chapter(site).stem}.ipynb", 4)
     (tmp_path / "report.html").write_text(report(notebook, {}), encoding="utf-8")
     assert_reads_well(visit(tmp_path / "report.html"))
-
-
-def test_the_pdf_has_every_chapter_with_its_maths_and_solutions(site, tmp_path):
-    for part in site.iterdir():
-        (tmp_path / part.name).symlink_to(part)
-    print_site(tmp_path, tmp_path / "book.pdf", find_chromium())
-    text = subprocess.check_output(["pdftotext", "-raw", tmp_path / "book.pdf", "-"], text=True)
-    assert not re.findall(r"\\[(\[].*|\\(?:sum|frac|tag)\b.*", text)
-
-    def letters(words):
-        return re.sub(r"[^a-z]|f[fil]*", "", words.lower())  # Ligatures may not survive.
-
-    printed = letters(text)
-    for path in site.glob("notebooks/*.html"):
-        page = BeautifulSoup(path.read_bytes(), "html.parser")
-        for element in page.select("article h1, .solution section > p:first-child"):
-            assert letters(next(element.stripped_strings))[:30] in printed

@@ -14,6 +14,8 @@ STATIC = sources.ROOT / "book" / "_static"
 TOC = """format: jb-book
 root: book/intro
 parts:
+  - chapters:
+      - file: book/article
   - caption: Chapters
     numbered: 1
     chapters:
@@ -27,7 +29,8 @@ parts:
 INTRO = """# A toy book
 
 The total is {glue:text}`../notebooks/squares.ipynb::total:.1f`.
-See [the exercises](../notebooks/squares.ipynb#exercises).
+See [the exercises](../notebooks/squares.ipynb#exercises), and (14). Neither (15), (2014), f(14),
+`(14)` nor $(14)$ is an equation of ours.
 
 ```{glue:figure} squares
 :doc: ../notebooks/squares.ipynb
@@ -36,7 +39,35 @@ A pasted picture of $n^2$.
 ```
 """
 
-BIB = "@misc{squarer1999, author = {Squarer, Sam}, title = {A made-up work}, year = 1999}"
+ARTICLE = r"""# On squares
+
+<div class="lr-abstract">
+
+**Abstract.** 预约 is Chinese. <span class="lr-screen-only">Click here.</span>
+
+</div>
+
+## The total
+
+As [S. (1999)](bibliography.md#squarer1999) and [a chapter](../notebooks/squares.ipynb) say, (14) is
+
+$$
+T = \sum_n n^2. \tag{14}
+$$
+
+<div class="lr-caption">
+
+**Table 3.** A table with a number of its own.
+
+</div>
+
+| Text | $n$ |
+|---|--:|
+| #panic(1) @label \<tag\> // \$1 \\(x\\) | 1 |
+"""
+
+BIB = """@misc{squarer1999, author = {Squarer, Sam}, title = {A made-up work}, year = 1999}
+@misc{cuber2000, author = {Cuber, Cam}, title = {An uncited work}, year = 2000}"""
 
 OPENING = r"""# Squares
 
@@ -75,7 +106,7 @@ FIGURES = """for name in ("squares", "again"):
     fig, ax = plt.subplots(figsize=(6.4, 3))
     ax.plot(squares.n, squares.square, "o-", label=name)
     ax.legend()
-    figure(fig, name, caption="The curve $n^2$.", alt=f"Rising {name}.", data=squares)
+    figure(fig, name, caption="The curve $n^2$ of (14).", alt=f"Rising {name}.", data=squares)
 """
 
 
@@ -102,12 +133,15 @@ def write(root):
     (root / "book" / "references.bib").write_text(BIB)
     (root / "_toc.yml").write_text(TOC)
     (root / "book" / "intro.md").write_text(INTRO)
+    (root / "book" / "article.md").write_text(ARTICLE, encoding="utf-8")
     cells = [
         text(OPENING),
         code(PARAMETERS, "parameters"),
         code(SETUP, "hide-input"),
-        code('say(f"The total is **{total}**, so $T = {total}$. It quotes {plain(quoted)}.")'),
-        code(FIGURES),
+        code(
+            'say(f"The total is **{total}**: in (14), $T = {total}$. It quotes {plain(quoted)}.")'
+        ),
+        code(FIGURES, "lead-figure"),
         code('table(pd.concat([squares / 7] * 6, axis=1), caption="A wide table.", name="wide")'),
         code('glue("total", total)', "remove-cell"),
         text("## Exercises"),

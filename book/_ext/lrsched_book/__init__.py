@@ -12,9 +12,11 @@ from . import (
     exports,
     figures,
     launch,
+    numbering,
     pages,
     record,
     rerun,
+    typeset,
 )
 
 
@@ -24,6 +26,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("lr_browser", True, "env")  # Whether the site includes JupyterLite.
     app.add_config_value("lr_browser_minutes", {}, "env")
     app.add_config_value("lr_pyodide", "", "env")
+    app.add_config_value("lr_pdf", False, "env")  # Whether the site includes the PDFs.
+    app.add_config_value("lr_screen_only", [], "env")  # The pages that they leave out.
 
     app.connect("config-inited", execution.take_over, priority=100)
     app.connect("config-inited", record.note_earlier_files, priority=0)
@@ -35,10 +39,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", chapters.rewrite)
     app.connect("doctree-read", pages.keep_tex_as_written)
     app.connect("doctree-read", pages.keep_punctuation_with_maths)
+    app.connect("doctree-read", numbering.note_equations)
     app.connect("doctree-resolved", citations.add_anchors)
     app.connect("html-page-context", explorer.add_files)
+    app.connect("html-page-context", numbering.finish_page)
     app.connect("html-page-context", pages.drop_thebe, priority=900)
     app.connect("build-finished", exports.write)
+    app.connect("build-finished", typeset.write)
     app.connect("build-finished", record.claim_written_files, priority=900)
 
     app.add_directive("assignment-download", launch.AssignmentLinks)

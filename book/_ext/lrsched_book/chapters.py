@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from lrsched_tools.publishing.cells import SOLUTION_HEADING, is_prose, tags
+from lrsched_tools.publishing.cells import SOLUTION_HEADING, is_prose, shows_prose_as_code, tags
 
 _EXERCISE = re.compile(r"### Exercise: (.+) \((easy|medium|hard)(?:, *([^()]+))?\) *")
 
@@ -24,6 +24,12 @@ def rewrite(app: Sphinx, docname: str, source: list[str]) -> None:
     for cell in filter(is_prose, cells):
         cell.metadata["tags"] = [tag for tag in tags(cell) if tag != "hide-input"]
         cell.metadata["tags"] += [] if "remove-input" in tags(cell) else ["remove-input"]
+    for cell in filter(shows_prose_as_code, cells):
+        logging.getLogger(__name__).warning(
+            f"the cell that starts {cell.source.splitlines()[0]!r} would show its prose as code; "
+            "move `say` to a cell with only assignments, `if` and `for`, or tag it hide-input",
+            location=docname,
+        )
     cells = [
         part for cell in _with_folds_joined(cells) for part in _with_minor_settings_folded(cell)
     ]

@@ -50,7 +50,7 @@ def from_links(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def add_anchors(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Handle ``doctree-resolved``: let a downloaded notebook link to an entry by its key."""
-    cited = app.env.domaindata["cite"]["citations"]
+    cited = app.env.domaindata.get("cite", {}).get("citations", [])  # A book may have no .bib.
     keys = {entry.citation_id: entry.key for entry in cited}
     for entry in doctree.findall(nodes.citation):
         entry["ids"] += [keys[name] for name in entry["ids"] if name in keys]

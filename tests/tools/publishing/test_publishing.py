@@ -177,6 +177,8 @@ def test_book_executes_and_renders_the_conventions(chapter, tmp_path):
         ("rate = 0.5", "rate = 2", [], "rate must be at most 1"),
         ("../book/intro.md", "../book/missing.md", ["--stored"], "missing"),
         ("(hard, proof)", "(proof)", ["--stored"], "an exercise starts with"),
+        ('"say(f', '"import math; say(f', ["--stored"], "would show its prose as code"),
+        ("No square", "No 龘 square", ["--stored"], "the PDF's fonts lack: 龘"),
     ],
 )
 def test_a_failing_cell_or_a_warning_fails_the_book(
