@@ -20,10 +20,12 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-__all__ = ["figure", "glue", "plain", "say", "table"]
+__all__ = ["check_lists", "figure", "glue", "plain", "say", "table"]
 
 # Names the folder in which a running chapter saves its figures and tables.
 OUTPUT_VARIABLE = "LRSCHED_OUTPUT"
+# What MyST-NB expects before the type of an output that is kept but not shown.
+GLUED = "application/papermill.record/"
 
 Digits = int | Mapping[Any, int]
 
@@ -34,14 +36,64 @@ _SCREEN_DPI = 100  # A picture is shown smaller than it is drawn, so it looks sh
 _SIGN_OF_ZERO = re.compile(r"(?<![\w)}\]-])[-−](?=0(\.0+)?(?!\.?\d))")
 
 
+def check_lists(*, or_numbers: bool = False, **parameters: object) -> None:
+    """Refuse a chapter's parameter that should be a list, and say how to pass one.
+
+    Parameters
+    ----------
+    or_numbers
+        Whether the chapter can take a single number in place of a list.
+    **parameters
+        Each parameter, under its own name.
+
+    Raises
+    ------
+    TypeError
+        If one is not a list. papermill's ``-p`` passes ``0.3,0.5`` as text.
+
+    Examples
+    --------
+    >>> check_lists(no_shows=[0.3, 0.5])
+    """
+    for name, value in parameters.items():
+        if isinstance(value, str) or not (or_numbers or hasattr(value, "__len__")):
+            raise TypeError(
+                f"{name} must be a list, not {value!r}. With papermill, pass a list as "
+                f'-y "{name}: [..., ...]"; with lrsched run, -p takes lists.'
+            )
+
+
 def say(markdown: str) -> None:
-    """Show computed prose: Markdown, with maths between dollar signs. Indentation is removed."""
+    """Show computed prose.
+
+    Parameters
+    ----------
+    markdown
+        The text, with maths between dollar signs. Its indentation is removed.
+
+    Examples
+    --------
+    >>> say(f"The utility is ${1.5 + 2:.2f}$.")
+    {'text/markdown': 'The utility is $3.50$.'}
+    """
     display({"text/markdown": _SIGN_OF_ZERO.sub("", cleandoc(markdown))}, raw=True)
 
 
 def plain(text: object) -> str:
     """Escape a user's text, so that `say` or a caption shows it as it is, on one line.
 
+    Parameters
+    ----------
+    text
+        Anything that has a ``str``.
+
+    Returns
+    -------
+    str
+        Markdown in which no character has a special meaning.
+
+    Examples
+    --------
     >>> plain("*late*")
     '&#42;late&#42;'
     """
@@ -65,6 +117,16 @@ def table(
         Markdown, shown above the table.
     name
         ``lrsched run`` saves the table, unrounded, as ``NAME.csv``.
+
+    Raises
+    ------
+    ValueError
+        If ``name`` is not fit for a file.
+
+    Examples
+    --------
+    >>> table(pd.DataFrame({"utility": [1 / 3]}), digits=2)  # doctest: +ELLIPSIS
+    {'text/html': '...utility...0.33...'}
     """
     if caption:
         _caption(caption)
@@ -99,6 +161,16 @@ def figure(
         The numbers behind the picture, shown folded. nbval cannot compare pictures, only these.
     digits
         As for `table`.
+
+    Raises
+    ------
+    ValueError
+        If ``name`` is not fit for a file.
+
+    Examples
+    --------
+    >>> figure(Figure(), "blank", caption="Nothing yet.", alt="A blank.")  # doctest: +ELLIPSIS
+    {'image/png': ...Nothing yet...}
     """
     look: dict[str, Any] = {"facecolor": "white", "transparent": False, "bbox_inches": "tight"}
     png = BytesIO()
@@ -128,16 +200,27 @@ def figure(
             save_csv(data, path)
 
 
-def glue(name: str, value: str | float) -> None:
-    """Keep a text or a number, unseen, for a prose page to paste with ``glue:text``."""
+def glue(name: str, value: str | float | pd.DataFrame) -> None:
+    """Keep a result, unseen, for a prose page to paste.
+
+    Parameters
+    ----------
+    name
+        The key by which the page asks for it.
+    value
+        A text or a number, for ``glue:text``; or a table, for ``glue:table``.
+
+    Examples
+    --------
+    >>> glue("instances", 288)
+    {'application/papermill.record/text/plain': "'288'"}
+    """
     # nbval compares the value, and a float's last digits differ between machines.
     text = _text(value, 8) if isinstance(value, float | np.floating) else str(value)
-    prefix = "application/papermill.record/"
-    display(
-        {prefix + "text/plain": repr(text)},
-        metadata={"scrapbook": {"name": name, "mime_prefix": prefix}},
-        raw=True,
-    )
+    data = {GLUED + "text/plain": repr(text)}
+    if isinstance(value, pd.DataFrame):
+        data = {GLUED + "text/html": _table_html(value, _DIGITS)}
+    display(data, metadata={"scrapbook": {"name": name, "mime_prefix": GLUED}}, raw=True)
 
 
 def _caption(markdown: str) -> None:

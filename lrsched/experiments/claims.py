@@ -1,24 +1,31 @@
-"""The paper's claims, each with what we computed and a verdict that follows from it."""
+"""The manuscript's claims, each with what we computed and a verdict that follows from it."""
 
+import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lrsched.experiments.grid import INSTANCE, SAME
 from lrsched.experiments.studies import fallback_gap, one_per_slot_utility
+from lrsched.experiments.verdicts import (
+    lead_verdict,
+    out_of,
+    ratio_verdict,
+    verdict,
+    wins_and_losses,
+)
 from lrsched.model.clinic import Clinic
 from lrsched.relaxation import Relaxation
 from lrsched.rules import even_overbooking, one_per_slot
 from lrsched.solvers.methods import solve
-from lrsched.wording import counted
 
-#: A claim that holds in at least this share of cases, but not all, is "mostly reproduced".
-MOSTLY = 0.75
-LOW_RATE = 0.2
-CLAIMED_GAP = 0.15
-CLAIMED_RATIO = 3
+#: Section 4 of the manuscript: the rate at which all is optimal, and the limit of the gap.
+LOW_RATE, CLAIMED_GAP = 0.2, 0.15
+#: Growth that is quadratic in the limit measures a little over 2 on days of finite length.
+QUADRATIC = 2.1
 UNTESTED = "This run has no case to test it on."
 
 STARTS: dict[str, Callable[[Clinic], Sequence[int]]] = {
@@ -27,21 +34,17 @@ STARTS: dict[str, Callable[[Clinic], Sequence[int]]] = {
     "even overbooking": even_overbooking,
     "every slot full": lambda clinic: Relaxation(clinic).caps,
 }
-
-
-class Finding(NamedTuple):
-    claim: str
-    computed: str
-    verdict: str
+#: A verdict, and the values that go into its sentence in claims.toml.
+Finding = tuple[str, dict[str, Any]]
 
 
 def judge_claims(
     clinics: pd.DataFrame, table3: pd.DataFrame, small: int = 10, sample: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """A ``claim``, what we ``computed`` and a ``verdict``, for each of the paper's claims.
+    """Judge the manuscript's claims, but for those of :func:`judge_figure3`.
 
-    The paper's algorithm is judged with one patient per slot as a fall-back, which Table 3 hints
-    that it had.
+    The Lagrangian algorithm is judged with one patient per slot as a fall-back, which Table 3
+    hints that it had.
 
     Parameters
     ----------
@@ -50,53 +53,98 @@ def judge_claims(
     table3
         The result of :func:`compare_table3`.
     small
-        The most slots that count as a small instance. The paper gives no figure.
+        The largest N that counts as a small instance. The manuscript gives none.
     sample
-        Random instances, with their ``slots`` and the ``heuristic``'s and ``hybrid``'s utility.
-        The claim of 3 : 1 is about such instances, so it is judged on these if they are given.
+        Random instances, with their ``slots``, the ``heuristic``'s and the ``hybrid``'s utility
+        and, if known, ``no_show`` and ``exact``. The manuscript compares its two searches on such
+        instances, so they decide those verdicts if they are given.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``claim``, with what we ``computed`` and the ``verdict``.
+
+    Examples
+    --------
+    >>> from lrsched.experiments import compare_table3, run_grid, side_by_side
+    >>> grid = run_grid([4], [0.2], [(1, 1, 1)], ["lagrangian", "heuristic", "hybrid", "exact"])
+    >>> judge_claims(side_by_side(grid), compare_table3(max_iter=1)).verdict["table3"]
+    'not reproduced'
     """
     sets = {"the grid": clinics} | ({} if sample is None else {"the random set": sample})
-    findings = {
-        "table3": _table3(table3),
-        "low_rate": _optimal(clinics[clinics.no_show == LOW_RATE], f"at σ = {LOW_RATE}"),
-        "low_rate_search": _search_optimal(clinics[clinics.no_show == LOW_RATE]),
-        "small": _optimal(clinics[clinics.slots <= small], f"on small instances (N ≤ {small})"),
-        "gap_size": _gap_size(clinics),
-        "gap_rises": _trend(clinics, "no_show", 1, "The gap rises with σ"),
-        "gap_falls": _trend(clinics, "wait_cost", -1, "The gap falls with ω"),
-        "hybrid": _hybrid(sets),
-        "overall": _overall(sets, small),
-        "overbooking": _overbooking(clinics),
-        "complexity": _complexity(),
-    }
-    return pd.DataFrame(findings.values(), index=list(findings))
+    large = {f"{name} with N > {small}": c[c.slots > small] for name, c in sets.items()}
+    decisive = clinics if sample is None else sample
+    record = wins_and_losses(decisive.hybrid, decisive.heuristic)
+    unreachable = table3.primal_unreachable.sum()
+    return _table(
+        valid=_every(clinics.bound >= clinics.exact - SAME),
+        complexity=_complexity(),
+        table3_dual=_every(~table3.dual_too_low, "row", equal=table3.dual_matches.sum()),
+        table3=_every(table3.primal_matches, "row", above=unreachable),
+        low_rate=_every(_is_optimal(clinics[clinics.no_show == LOW_RATE], "lagrangian")),
+        small=_small(clinics[clinics.slots <= small], small),
+        gap_rises=_trend(clinics, "no_show", sign=1),
+        gap_size=_gap_size(clinics),
+        gap_falls=_trend(clinics, "wait_cost", sign=-1),
+        low_rate_search=_searches_at_low_rate(sets),
+        hybrid=(ratio_verdict(*record), _records(sets)),
+        overall=(lead_verdict(decisive[decisive.slots > small]), _records(large)),
+        overbooking=_overbooking(clinics),
+    )
 
 
-def verdict(holds: pd.Series) -> str:
-    """The verdict on a claim about every case, given the cases in which it holds."""
-    if holds.empty:
-        return "not tested"
-    if holds.all():
-        return "reproduced"
-    return "mostly reproduced" if holds.mean() >= MOSTLY else "not reproduced"
+def judge_figure3(clinics: pd.DataFrame) -> pd.DataFrame:
+    """Judge the two claims that the manuscript draws from its Figure 3.
 
+    Parameters
+    ----------
+    clinics
+        :func:`side_by_side` of a grid that was run with the heuristic and the hybrid. The upper
+        half of its rates σ count as high.
 
-def ratio_verdict(wins: int, losses: int) -> str:
-    """The verdict on a claim of three wins for each loss."""
-    if wins <= losses:
-        return "not reproduced"
-    return "reproduced" if wins >= CLAIMED_RATIO * losses else "wins, by less"
+    Returns
+    -------
+    pandas.DataFrame
+        Two rows, as from :func:`judge_claims`.
 
-
-def wins_and_losses(ours: pd.Series, theirs: pd.Series) -> tuple[int, int]:
-    return int((ours > theirs + SAME).sum()), int((ours < theirs - SAME).sum())
+    Examples
+    --------
+    >>> tied = pd.DataFrame({"no_show": [0.2, 0.8], "heuristic": 1.0, "hybrid": 1.0})
+    >>> judge_figure3(tied).verdict.tolist()
+    ['not reproduced', 'not reproduced']
+    """
+    middle = clinics.no_show.drop_duplicates().median()
+    is_high, lead = clinics.no_show > middle, clinics.hybrid - clinics.heuristic
+    high, low = clinics[is_high], clinics[~is_high]
+    widens = high.empty or lead[is_high].mean() > lead[~is_high].mean()
+    halves = {f"the instances with σ > {middle:g}": high, "the others": low}
+    return _table(
+        figure3=(lead_verdict(clinics), _records({"the figure's instances": clinics})),
+        figure3_high=(lead_verdict(high) if widens else "not reproduced", _records(halves)),
+    )
 
 
 def hybrid_sensitivity(by_step_rule: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The hybrid's wins and losses, for each step rule and each start of the heuristic.
+    """The hybrid's record against the heuristic, for each step rule and each start.
 
     :func:`run_contests` also varies the neighbourhood, on any clinics.
-    ``by_step_rule`` holds a :func:`side_by_side` table of one grid, with the hybrid, for each rule.
+
+    Parameters
+    ----------
+    by_step_rule
+        For each rule, a :func:`side_by_side` table of the same grid, run with the hybrid.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``start``, ``step_rule``, ``wins``, ``losses``, ``ties`` and the ``verdict`` on 3 : 1.
+
+    Examples
+    --------
+    >>> from lrsched.experiments import run_grid, side_by_side
+    >>> grid = side_by_side(run_grid([4], [0.2], [(1, 1, 1)], ["hybrid"]))
+    >>> hybrid_sensitivity({"variable-target": grid}).ties.tolist()
+    [1, 1, 1, 1]
     """
     instances = next(iter(by_step_rule.values()))[INSTANCE]
     clinics = [Clinic(*row) for row in instances.itertuples(index=False)]
@@ -111,128 +159,96 @@ def hybrid_sensitivity(by_step_rule: Mapping[str, pd.DataFrame]) -> pd.DataFrame
 
 
 def coefficient_count(clinic: Clinic) -> int:
-    """How many coefficients k_j(x) one run of the dynamic programme compares."""
+    """Measure the work in one run of the dynamic programme.
+
+    Parameters
+    ----------
+    clinic
+        The clinic that is relaxed.
+
+    Returns
+    -------
+    int
+        How many coefficients k_j(x) of (18) the run compares.
+
+    Examples
+    --------
+    >>> coefficient_count(Clinic(slots=2, no_show=0.5, benefit=9, max_per_slot=2))
+    9
+    """
     relaxation = Relaxation(clinic)
     _, k, k_last = relaxation.coefficients(np.zeros(relaxation.shape))
     return int(np.isfinite(k).sum() + np.isfinite(k_last).sum())
 
 
-def out_of(holds: pd.Series, noun: str = "instance") -> str:
-    """How many of some cases hold, in words that also suit one case or none.
-
-    >>> out_of(pd.Series([True, False])), out_of(pd.Series([True]), "step")
-    ('1 of 2 instances', 'the only step')
-    """
-    if len(holds) > 1:
-        return f"{holds.sum()} of {counted(len(holds), noun)}"
-    return f"the only {noun}" if holds.any() else f"no {noun}"
+def _table(**findings: Finding) -> pd.DataFrame:
+    words = tomllib.loads((files(__package__) / "claims.toml").read_text(encoding="utf-8"))
+    rows = []
+    for key, (judged, values) in findings.items():
+        computed = UNTESTED if judged == "not tested" else words[key]["computed"].format(**values)
+        rows.append((words[key]["claim"], computed, judged))
+    return pd.DataFrame(rows, list(findings), ["claim", "computed", "verdict"])
 
 
-def _judged(claim: str, computed: str, holds: pd.Series) -> Finding:
-    return Finding(claim, computed if len(holds) else UNTESTED, verdict(holds))
+def _every(holds: pd.Series, noun: str = "instance", **values: Any) -> Finding:
+    """The finding on a claim about every case."""
+    return verdict(holds), values | {"cases": out_of(holds, noun)}
 
 
-def _is_optimal(clinics: pd.DataFrame, method: str) -> pd.Series:
-    return clinics[method] >= clinics.exact - SAME
-
-
-def _table3(table: pd.DataFrame) -> Finding:
-    computed = (
-        f"The printed schedule has its printed value in {out_of(table.primal_matches, 'row')}. "
-        f"In {table.primal_unreachable.sum()} the printed value is above the proven optimum. "
-        f"{table.dual_matches.sum()} printed dual values equal D*."
-    )
-    holds = table.primal_matches & ~table.dual_too_low
-    return Finding("Table 3 follows from the model", computed, verdict(holds))
-
-
-def _optimal(clinics: pd.DataFrame, where: str) -> Finding:
-    alone = _is_optimal(clinics, "lagrangian")
-    holds = alone | (one_per_slot_utility(clinics) >= clinics.exact - SAME)
-    computed = (
-        f"It does on {out_of(holds)}; without the fall-back on {alone.sum()}, "
-        f"and followed by the search on {_is_optimal(clinics, 'hybrid').sum()}."
-    )
-    return _judged(f"The algorithm finds the optimum {where}", computed, holds)
-
-
-def _search_optimal(clinics: pd.DataFrame) -> Finding:
-    holds = _is_optimal(clinics, "heuristic") & _is_optimal(clinics, "hybrid")
-    claim = f"The heuristic and the hybrid find the optimum at σ = {LOW_RATE}"
-    return _judged(claim, f"Both do on {out_of(holds)}.", holds)
-
-
-def _gap_size(clinics: pd.DataFrame) -> Finding:
-    holds = fallback_gap(clinics) <= CLAIMED_GAP
-    computed = (
-        f"It does on {out_of(holds)}; without the fall-back on "
-        f"{(clinics.gap <= CLAIMED_GAP).sum()}. With a perfect bound and the optimal schedule "
-        f"it would on {(clinics.inherent_gap <= CLAIMED_GAP).sum()}."
-    )
-    return _judged(f"The gap stays within about {CLAIMED_GAP:.0%}", computed, holds)
-
-
-def _trend(clinics: pd.DataFrame, along: str, sign: int, claim: str) -> Finding:
-    """Judged on each step to the next value of ``along`` in which the gap changes at all."""
-    others = [name for name in INSTANCE if name != along]
-    ordered = clinics.assign(fallback=fallback_gap).sort_values(along)
-    changes = ordered.groupby(others)[["fallback", "gap", "inherent_gap"]].diff()
-    holds, alone, inherent = (sign * c[c.abs() > SAME] > 0 for _, c in changes.items())
-    computed = (
-        f"Where it changes, it does in {out_of(holds, 'step')}; without the fall-back in "
-        f"{out_of(alone, 'step')}. The inherent gap does in {out_of(inherent, 'step')}."
-    )
-    if len(holds) and verdict(inherent) == "reproduced" != verdict(holds):
-        return Finding(claim, computed, f"{verdict(holds)}; holds for the inherent gap")
-    return _judged(claim, computed, holds)
-
-
-def _hybrid(sets: dict[str, pd.DataFrame]) -> Finding:
+def _records(sets: dict[str, pd.DataFrame]) -> dict[str, str]:
     sentences = []
     for name, clinics in sets.items():
         wins, losses = wins_and_losses(clinics.hybrid, clinics.heuristic)
         ties = len(clinics) - wins - losses
-        sentences.append(f"On {name} it wins {wins}, loses {losses} and ties {ties}.")
-    on_last_set = ratio_verdict(wins, losses)
-    return Finding("The hybrid beats the heuristic 3 : 1", " ".join(sentences), on_last_set)
+        sentences.append(f"On {name}, the hybrid wins {wins}, loses {losses} and ties {ties}.")
+    return {"records": " ".join(sentences)}
 
 
-def _overall(sets: dict[str, pd.DataFrame], small: int) -> Finding:
-    """The abstract's claim, judged on each set both by wins and by total utility."""
-    claim = f"The hybrid is better overall on large instances (N > {small})"
-    sentences, ahead = [], []
-    for name, clinics in sets.items():
-        if len(large := clinics[clinics.slots > small]):
-            wins, losses = wins_and_losses(large.hybrid, large.heuristic)
-            lead = (large.hybrid - large.heuristic).sum()
-            ahead += [wins > losses, lead > SAME]
-            sentences.append(
-                f"On {name} it wins {wins} and loses {losses}, and in total earns "
-                f"{large.hybrid.sum():z.2f} against {large.heuristic.sum():z.2f}."
-            )
-    if any(ahead) and not all(ahead):
-        return Finding(claim, " ".join(sentences), "partly reproduced")
-    return _judged(claim, " ".join(sentences), pd.Series(ahead))
-
-
-def _overbooking(clinics: pd.DataFrame) -> Finding:
-    """Judged on each step up in σ that ends at a clinic where overbooking pays."""
-    ordered = clinics.sort_values("no_show")
-    gain = ordered.exact - one_per_slot_utility(ordered)
-    change = gain.groupby([ordered[name] for name in INSTANCE if name != "no_show"]).diff()
-    holds = change[(gain > SAME) & change.notna()] > 0
-    computed = (
-        f"It pays on {out_of(gain > SAME)}. There the optimum falls by less than one-per-slot "
-        f"booking in {out_of(holds, 'step')} up in σ."
-    )
-    return _judged("Overbooking softens the loss from no-shows", computed, holds)
+def _is_optimal(clinics: pd.DataFrame, method: str) -> pd.Series:
+    utility = clinics[method]
+    if method == "lagrangian":
+        utility = utility.clip(lower=one_per_slot_utility(clinics))
+    return utility >= clinics.exact - SAME
 
 
 def _complexity() -> Finding:
     fewer, more = (coefficient_count(Clinic(slots, 0.6)) for slots in (64, 128))
-    exponent = np.log2(more / fewer)
-    computed = (
-        f"From 64 to 128 slots the coefficients compared grow as N to the power {exponent:.2f}. "
-        "That is the dynamic programme alone, which the paper counts as O(N)."
-    )
-    return Finding("An iteration takes O(N²)", computed, verdict(pd.Series([exponent < 2.1])))
+    power = np.log2(more / fewer)
+    return _every(pd.Series([power < QUADRATIC]), power=power)
+
+
+def _small(clinics: pd.DataFrame, small: int) -> Finding:
+    """The abstract's sentence goes on to the hybrid's results, so we read it as of the hybrid."""
+    alone = _is_optimal(clinics, "lagrangian").sum()
+    return _every(_is_optimal(clinics, "hybrid"), small=small, alone=alone)
+
+
+def _steps(clinics: pd.DataFrame, along: str) -> pd.DataFrame:
+    """How each result changes from the clinic with the next lower value of ``along``."""
+    others = [name for name in INSTANCE if name != along]
+    return clinics.select_dtypes("number").sort_values(along).groupby(others).diff()
+
+
+def _trend(clinics: pd.DataFrame, along: str, sign: int) -> Finding:
+    changes = _steps(clinics.assign(gap=fallback_gap), along)[["gap", "inherent_gap"]]
+    holds, dual = (sign * change[change.abs() > SAME] > 0 for _, change in changes.items())
+    return _every(holds, "case", dual=out_of(dual, "case"))
+
+
+def _gap_size(clinics: pd.DataFrame) -> Finding:
+    possible = (clinics.inherent_gap <= CLAIMED_GAP).sum()
+    return _every(fallback_gap(clinics) <= CLAIMED_GAP, possible=possible)
+
+
+def _searches_at_low_rate(sets: dict[str, pd.DataFrame]) -> Finding:
+    where = [name for name in sets if "exact" in sets[name]][-1]
+    clinics = sets[where][sets[where].no_show == LOW_RATE]
+    return _every(_is_optimal(clinics, "heuristic") & _is_optimal(clinics, "hybrid"), where=where)
+
+
+def _overbooking(clinics: pd.DataFrame) -> Finding:
+    """Judged on each step up in σ that ends at a clinic where overbooking pays."""
+    gain = clinics.exact - one_per_slot_utility(clinics)
+    changes = _steps(clinics.assign(gain=gain), "no_show").loc[gain > SAME, ["exact", "gain"]]
+    changes = changes.dropna()
+    return _every((changes.exact < 0) & (changes.gain > 0), "case")

@@ -8,8 +8,8 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pandas as pd
 
-from lrsched.experiments.claims import wins_and_losses
 from lrsched.experiments.grid import INSTANCE, SAME, Rows, gather
+from lrsched.experiments.verdicts import wins_and_losses
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic
 from lrsched.model.dynamics import TIE, Array, Model, folded
@@ -105,7 +105,34 @@ class Landscape:
 
 
 def random_clinics(grid: pd.DataFrame, count: int, seed: int) -> list[Clinic]:
-    """Clinics with any of a grid's sizes and rates, and each cost uniform over the grid's range."""
+    """Draw clinics at random from the range of a grid.
+
+    Parameters
+    ----------
+    grid
+        A :func:`run_grid` or :func:`side_by_side` table. Its sizes N and its rates σ are equally
+        likely. Each of π, ω and τ is uniform between its least and its greatest value there.
+    count
+        How many clinics to draw.
+    seed
+        The same seed gives the same clinics.
+
+    Returns
+    -------
+    list of Clinic
+
+    Raises
+    ------
+    ValueError
+        If ``count`` is below 1, or ``seed`` is negative.
+
+    Examples
+    --------
+    >>> from lrsched.experiments import run_grid
+    >>> grid = run_grid([4], [0.2], [(1, 1, 1), (4, 1, 1)], ["heuristic"])
+    >>> [round(clinic.benefit, 2) for clinic in random_clinics(grid, count=2, seed=1)]
+    [1.77, 1.28]
+    """
     draw = random.Random(checks.whole("seed", seed))
     slots, no_shows, *costs = (grid[name].unique().tolist() for name in INSTANCE)
     clinics = []
@@ -122,11 +149,31 @@ def run_contests(
     max_iter: int = 500,
     relaxed: Iterable[Schedule] | None = None,
 ) -> pd.DataFrame:
-    """The ``heuristic``'s and the ``hybrid``'s utility, for each clinic in each setting.
+    """Run the heuristic and the hybrid on some clinics, in every setting.
 
     A setting is a ``neighbourhood``, the heuristic's ``start``, a ``step_rule``, and whether the
     hybrid has a ``fallback``: it then starts from one per slot if that beats the relaxation.
-    If each clinic's Lagrangian schedule under the first rule is known, pass them as ``relaxed``.
+
+    Parameters
+    ----------
+    clinics
+        The clinics to book.
+    step_rules, max_iter
+        The relaxation's step rules and its most iterations, as for :func:`lrsched.solve`.
+    relaxed
+        Each clinic's Lagrangian schedule under the first rule, if these are already known.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each clinic and setting, with the setting's four columns, the ``heuristic``'s and
+        the ``hybrid``'s utility, and the clinic's ``slots``.
+
+    Examples
+    --------
+    >>> contests = run_contests([Clinic(slots=4, no_show=0.6)], ["polyak"], max_iter=20)
+    >>> len(contests), round(float(contests.heuristic[0]), 3)
+    (24, 1.798)
     """
     known = [{} for _ in clinics] if relaxed is None else [{step_rules[0]: s} for s in relaxed]
     rules = list(dict.fromkeys(step_rules))
@@ -160,9 +207,24 @@ def _contest(clinic: Clinic, rules: list[str], max_iter: int, known: dict[str, S
 
 
 def tally(contests: pd.DataFrame) -> pd.DataFrame:
-    """The hybrid's ``wins``, ``losses`` and total ``lead`` in each setting of :func:`run_contests`.
+    """Count the hybrid's wins and losses in each setting.
 
-    A setting is not ``distinct`` if an earlier one gives the same lead on every clinic.
+    Parameters
+    ----------
+    contests
+        The result of :func:`run_contests`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each setting, with the hybrid's ``wins``, ``losses`` and total ``lead``. A setting
+        is not ``distinct`` if an earlier one gives the same lead on every clinic.
+
+    Examples
+    --------
+    >>> record = tally(run_contests([Clinic(slots=4, no_show=0.2)], ["polyak"]))
+    >>> int(record.wins.sum()), int(record.distinct.sum())
+    (0, 1)
     """
     rows = []
     seen: list[Array] = []

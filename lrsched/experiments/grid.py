@@ -26,6 +26,7 @@ PAPER_COSTS = (
     *((1, 1, 2), (1, 1, 4), (1, 1, 6)),
 )
 INSTANCE = ["slots", "no_show", "benefit", "wait_cost", "overtime_cost"]
+#: A larger grid would take days, and is surely a slip.
 MAX_INSTANCES = 1e6
 #: Utilities closer than this count as equal.
 SAME = 1e-6
@@ -65,6 +66,11 @@ def run_grid(
         ``overtime_cost``, ``dual_bound`` (D*), ``method``, the solution's ``schedule``,
         ``utility``, ``bound``, ``gap``, ``optimal`` and ``status``, and its ``iterations``.
 
+    Raises
+    ------
+    ValueError
+        If a list is empty, a method is unknown, or some values make no clinic.
+
     Examples
     --------
     >>> results = run_grid([4, 6], [0.6], [(1, 1, 1)], ["exact"])
@@ -83,6 +89,7 @@ def run_grid(
     checks.size("the grid", len(axes[0]) * len(axes[1]) * len(axes[2]), MAX_INSTANCES)
     clinics = [Clinic(n, no_show, *triple) for n, no_show, triple in itertools.product(*axes)]
     relaxed = {"lagrangian", "hybrid"} & set(methods)
+    # The other methods take about as long as 50 subgradient iterations.
     iterations = checks.whole("max_iter", options.get("max_iter", 500)) if relaxed else 50
     tasks = [partial(_rows, clinic, methods, options) for clinic in clinics]
     work = iterations * sum(clinic.slots for clinic in clinics)
@@ -102,11 +109,24 @@ def gather(
 
 
 def side_by_side(results: pd.DataFrame) -> pd.DataFrame:
-    """One row per clinic of a :func:`run_grid` table, with each method's utility as a column.
+    """Put the methods' results on each clinic in one row.
 
-    With the Lagrangian method there are also its ``bound`` and its ``gap``. With the exact method
-    there is the ``inherent_gap``, (D* − optimum) / D*. An exact solve that proved nothing is
-    refused, so that the ``exact`` column always holds optima.
+    Parameters
+    ----------
+    results
+        A :func:`run_grid` table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The clinic, its ``dual_bound`` D*, and each method's utility in a column of that method's
+        name. The Lagrangian method adds its upper ``bound`` and its optimality ``gap``. The exact
+        method adds the duality gap, (D* − optimum) / D*, as ``inherent_gap``.
+
+    Raises
+    ------
+    ValueError
+        If an exact solve proved nothing. So the ``exact`` column always holds optima.
 
     Examples
     --------

@@ -21,8 +21,24 @@ MEASURES = (
 
 
 def optimum(clinic: Clinic, **options: Any) -> Solution:
-    """:func:`lrsched.solve`, for a caller who will label the result optimal: it raises
-    ``ValueError`` if no proof was found.
+    """Solve a clinic, and accept nothing but a proven optimum.
+
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
+    **options
+        Passed to :func:`lrsched.solve`.
+
+    Returns
+    -------
+    Solution
+        An optimal schedule, with its utility f*.
+
+    Raises
+    ------
+    ValueError
+        If no proof was found.
 
     Examples
     --------
@@ -41,7 +57,27 @@ def optimum(clinic: Clinic, **options: Any) -> Solution:
 def compare(
     clinic: Clinic, schedules: Mapping[Any, Sequence[int]], key: str = "rule"
 ) -> pd.DataFrame:
-    """Evaluate several schedules in one clinic: a row for each, indexed by its name.
+    """Evaluate several schedules in one clinic.
+
+    Parameters
+    ----------
+    clinic
+        The clinic.
+    schedules
+        Each schedule's bookings a_1, ..., a_N, under its name.
+    key
+        The heading of the names.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each name, with ``booked``, ``utility``, ``patients_seen``, ``mean_wait``,
+        ``overtime``, ``overtime_probability`` and ``idle_time``. Times are in slots.
+
+    Raises
+    ------
+    ValueError
+        If a schedule does not fit the clinic.
 
     Examples
     --------
@@ -58,10 +94,25 @@ def compare(
 
 
 def split_gap(clinics: pd.DataFrame) -> pd.DataFrame:
-    """Add the three parts of the algorithm's gap to a :func:`side_by_side` table.
+    """Cut the Lagrangian algorithm's optimality gap into its three parts.
 
-    ``unconverged`` is bound − D*, ``inherent`` is D* − optimum, and ``missed`` is the optimum less
-    the algorithm's utility. Each is divided as ``gap`` is, so that they add up to it.
+    Parameters
+    ----------
+    clinics
+        :func:`side_by_side` of a grid that was run with the Lagrangian and exact methods.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table with three more columns: ``unconverged`` for bound − D*, ``inherent`` for
+        D* − f*, and ``missed`` for the shortfall f* − f(s). Each is divided as ``gap`` is, so that
+        they add up to it.
+
+    Examples
+    --------
+    >>> run = pd.DataFrame({"bound": [10], "dual_bound": 9, "exact": 7, "lagrangian": 4})
+    >>> split_gap(run)[["unconverged", "inherent", "missed"]].values.tolist()
+    [[0.1, 0.2, 0.3]]
     """
     divisor = clinics[["bound", "lagrangian"]].abs().max(axis=1).replace(0, 1)
     return clinics.assign(
@@ -77,6 +128,23 @@ def one_per_slot_utility(clinics: pd.DataFrame) -> pd.Series:
 
 
 def fallback_gap(clinics: pd.DataFrame) -> pd.Series:
-    """The algorithm's gap in a :func:`side_by_side` table, had it also tried one per slot."""
+    """The Lagrangian algorithm's optimality gap, had it also tried one patient per slot.
+
+    Parameters
+    ----------
+    clinics
+        :func:`side_by_side` of a grid that was run with the Lagrangian method.
+
+    Returns
+    -------
+    pandas.Series
+        For each clinic, (bound − utility) / bound for the better of the two schedules.
+
+    Examples
+    --------
+    >>> run = {"slots": [4], "no_show": 0.5, "benefit": 1, "bound": 4, "lagrangian": 1}
+    >>> fallback_gap(pd.DataFrame(run)).tolist()
+    [0.5]
+    """
     utility = one_per_slot_utility(clinics).clip(lower=clinics.lagrangian)
     return pd.Series(map(relative_gap, clinics.bound, utility), clinics.index)

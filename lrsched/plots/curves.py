@@ -14,20 +14,24 @@ from lrsched.plots import style
 from lrsched.plots.style import canvas, legend_above, series, styled
 from lrsched.solvers.solution import Solution
 
+__all__ = ["LOOKS", "convergence", "curves", "dilemma", "exceedance", "trade_off"]
+
 #: For results that often coincide with the optimum, which must show from underneath.
 THIN = {"linewidth": 0.9, "markersize": 6.5, "markerfacecolor": "white", "markeredgewidth": 1.3}
+#: The label, colour and marker of each column of results.
 LOOKS: dict[str, dict[str, Any]] = {
     "exact": {"label": "Optimum", "color": style.BLUE, "marker": "o", "markersize": 8},
     "relaxed_value": {"label": "Each $L^*(u)$", "color": style.GREY, "linewidth": 0.7},
-    "bound": {"label": "Best bound", "color": style.ORANGE, "marker": "s"},
+    "bound": {"label": "Upper bound", "color": style.ORANGE, "marker": "s"},
     "dual_bound": {"label": "Dual bound $D^*$", "color": style.INK, "linestyle": "--"},
     "heuristic": {"label": "Heuristic", "color": style.GREEN, "marker": "^", **THIN},
     "hybrid": {"label": "Hybrid", "color": style.PURPLE, "marker": "x", **THIN},
     "one_per_slot": {"label": "One per slot", "color": style.RED, "marker": "v"},
-    "gap": {"label": "The algorithm's gap", "color": style.ORANGE, "marker": "s"},
-    "inherent_gap": {"label": "Inherent gap", "color": style.BLUE, "marker": "o"},
+    "gap": {"label": "Optimality gap", "color": style.ORANGE, "marker": "s"},
+    "inherent_gap": {"label": "Duality gap", "color": style.BLUE, "marker": "o"},
     "fallback_gap": {"label": "With the fall-back", "color": style.GREEN, "marker": "^", **THIN},
 }
+#: With more than this on a line, they would touch.
 MOST_MARKERS = 24
 #: About how many characters of tick labels fit across a figure.
 LINE_LENGTH = 48
@@ -47,15 +51,38 @@ def curves(
     log: str = "",
     level: tuple[str, float] | None = None,
 ) -> Figure:
-    """Draw some columns against ``x``, in one panel for each value of ``by``.
+    """Draw some columns of a table as lines.
 
-    ``title`` is a format for that value. ``percent`` and ``log`` name axes: "x", "y" or "xy".
-    ``level`` is the label and the height of a line across every panel.
+    Parameters
+    ----------
+    data
+        The table.
+    x, columns
+        The column along the horizontal axis, and those to draw against it.
+    xlabel, ylabel
+        The axes' labels.
+    by, title
+        A column with one panel for each of its values, and a format for the panel's title.
+    percent, log
+        The axes to label in per cent, and those to scale logarithmically: "x", "y" or "xy".
+    level
+        The label and the height of a line across every panel.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> data = pd.DataFrame({"slots": [4, 6], "exact": [1.8, 2.7]})
+    >>> figure = curves(data, "slots", ["exact"], xlabel="Slots N", ylabel="Utility")
+    >>> figure.axes[0].lines[0].get_label()
+    'Optimum'
     """
     panels = list(data.groupby(by, sort=False)) if by else [("", data)]
-    across = min(len(panels), 2 if len(panels) <= 4 else 3)
+    across = min(len(panels), 2)  # More would be too small on a phone.
     down = math.ceil(len(panels) / across)
-    height = 3.8 if down == 1 else 1.0 + 1.9 * down
+    height = 3.8 if down == 1 else 1.2 + 1.7 * down
     figure, grid = canvas(down, across, height, squeeze=False, sharex=True, sharey=True)
     for axes, (value, rows) in zip(grid.flat, panels, strict=False):
         rows = rows.sort_values(x)
@@ -102,13 +129,32 @@ def _tick_values(axes: Axes, values: pd.Series, room: float) -> None:
 
 @styled
 def convergence(solution: Solution, dual: float, optimum: float) -> Figure:
-    """A subgradient run between the two levels that it can never cross."""
+    """Draw a subgradient run between the two levels that it can never cross.
+
+    Parameters
+    ----------
+    solution
+        The result of the Lagrangian method.
+    dual, optimum
+        D*, below which no upper bound falls, and f*, above which no incumbent rises.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from lrsched import Clinic, solve
+    >>> run = solve(Clinic(slots=4, no_show=0.6), "lagrangian", max_iter=20)
+    >>> convergence(run, dual=2.145, optimum=1.798).axes[0].get_xlabel()
+    'Iteration'
+    """
     history = pd.DataFrame(solution.history).set_index("iteration")
     figure, axes = canvas(height=4.2)
     ends = {"markevery": [0, -1], "drawstyle": "steps-post"}
     axes.plot(history.relaxed_value, **LOOKS["relaxed_value"])
     axes.plot(history.bound, **LOOKS["bound"], **ends)
-    axes.plot(history.utility, "^-", color=style.GREEN, label="Best schedule", **ends)
+    axes.plot(history.utility, "^-", color=style.GREEN, label="Incumbent", **ends)
     axes.axhline(dual, **LOOKS["dual_bound"], linewidth=1.2)
     axes.axhline(optimum, color=style.BLUE, linestyle=":", label="Optimum")
     # The first schedules can be so poor that showing them would flatten the rest.
@@ -123,7 +169,27 @@ def convergence(solution: Solution, dual: float, optimum: float) -> Figure:
 
 @styled
 def dilemma(by_total: pd.DataFrame, slot_minutes: float) -> Figure:
-    """What each further booking does, given :func:`compare` indexed by the total booked."""
+    """Draw what each further booking does to idle time, overtime, waiting and utility.
+
+    Parameters
+    ----------
+    by_total
+        A :func:`~lrsched.experiments.compare` table, indexed by the number booked.
+    slot_minutes
+        The length of a slot.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from lrsched import Clinic
+    >>> from lrsched.experiments import compare
+    >>> days = compare(Clinic(slots=2, no_show=0.5), {1: [1, 0], 2: [1, 1], 4: [2, 2]})
+    >>> dilemma(days, slot_minutes=15).axes[1].texts[0].get_text()
+    'best: book 2'
+    """
     figure, (times, worth) = canvas(2, 1, height=5.4, sharex=True)
     labels = {"idle_time": "Doctor idle", "overtime": "Overtime", "mean_wait": "Wait per patient"}
     for (column, label), index in zip(labels.items(), (2, 3, 1), strict=True):
@@ -148,7 +214,30 @@ def trade_off(
     benefit: float = 1,
     overtime_cost: float = 0,
 ) -> Figure:
-    """Total waiting against the rest of the utility, for two :func:`compare` tables."""
+    """Draw total waiting against the rest of the utility.
+
+    Parameters
+    ----------
+    frontier, rules
+        :func:`~lrsched.experiments.compare` tables: one of schedules that are optimal for some ω,
+        which are joined by a line, and one of named rules.
+    slot_minutes
+        The length of a slot.
+    benefit, overtime_cost
+        π and τ.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from lrsched import Clinic
+    >>> from lrsched.experiments import compare
+    >>> days = compare(Clinic(slots=2, no_show=0.5), {"safe": [1, 1], "bold": [2, 2]})
+    >>> trade_off(days, days, slot_minutes=15).axes[0].get_xlabel()
+    'Benefit of patients seen'
+    """
 
     def position(days: pd.DataFrame | pd.Series) -> tuple[Any, Any]:
         earned = benefit * days.patients_seen - overtime_cost * days.overtime
@@ -168,7 +257,25 @@ def trade_off(
 
 
 def exceedance(samples: Mapping[str, pd.Series], levels: Sequence[float]) -> pd.DataFrame:
-    """For each sample, the share of values above each level, ready for :func:`curves`."""
+    """The share of each sample's values that lie above each level.
+
+    Parameters
+    ----------
+    samples
+        Some values under each name.
+    levels
+        The levels. A value that is above one by rounding alone does not count.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column ``level``, and one of shares for each name, ready for :func:`curves`.
+
+    Examples
+    --------
+    >>> exceedance({"wait": pd.Series([0, 10, 20, 30])}, levels=[0, 20]).wait.tolist()
+    [0.75, 0.25]
+    """
     shares = {
         name: [np.mean(values > level + 1e-9) for level in levels]
         for name, values in samples.items()

@@ -7,6 +7,9 @@ from typing import Any, ParamSpec
 import matplotlib
 from matplotlib.figure import Figure
 
+__all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "RED", "SKY"]
+__all__ += ["canvas", "legend_above", "series", "styled"]
+
 P = ParamSpec("P")
 
 # The colour-blind-safe palette of Okabe and Ito.
@@ -14,6 +17,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#8A8A8A", "#222222"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+#: In inches: the width of the book's column of text.
 WIDTH = 6.4
 
 SETTINGS: dict[Any, Any] = {
@@ -34,7 +38,24 @@ SETTINGS: dict[Any, Any] = {
 
 
 def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
-    """Apply the book's look to a drawing function, and leave the user's own settings alone."""
+    """Apply the book's look to a drawing function, and leave the user's own settings alone.
+
+    Parameters
+    ----------
+    draw
+        A function that returns a figure.
+
+    Returns
+    -------
+    callable
+        The same function, drawing in the book's style.
+
+    Examples
+    --------
+    >>> figure = styled(lambda: canvas()[0])()
+    >>> figure.axes[0].spines["top"].get_visible()
+    False
+    """
 
     @wraps(draw)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> Figure:
@@ -50,16 +71,69 @@ def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
 def canvas(
     rows: int = 1, columns: int = 1, height: float = 3.8, **options: Any
 ) -> tuple[Figure, Any]:
-    """A figure of the standard width, with axes as from ``Figure.subplots``."""
+    """Start a figure of the standard width.
+
+    Parameters
+    ----------
+    rows, columns
+        How many panels it has, down and across.
+    height
+        In inches.
+    **options
+        Passed to ``Figure.subplots``, such as ``sharex``.
+
+    Returns
+    -------
+    tuple
+        The figure, and its axes as from ``Figure.subplots``.
+
+    Examples
+    --------
+    >>> figure, (upper, lower) = canvas(2, height=5)
+    >>> figure.get_size_inches().tolist()
+    [6.4, 5.0]
+    """
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 
 def series(index: int) -> dict[str, Any]:
-    """The colour and marker of the ``index``-th line."""
+    """The look of one line among several.
+
+    Parameters
+    ----------
+    index
+        The line's number, from 0.
+
+    Returns
+    -------
+    dict
+        Its ``color`` and ``marker``, to pass to ``Axes.plot``.
+
+    Examples
+    --------
+    >>> series(1)
+    {'color': '#E69F00', 'marker': 's'}
+    """
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
 def legend_above(figure: Figure, axes: Any, columns: int = 3) -> None:
-    """The legend of ``axes``, above the figure, where it can hide no data."""
+    """Put a legend above a figure, where it can hide no data.
+
+    Parameters
+    ----------
+    figure, axes
+        The figure, and the panel whose labelled lines are listed.
+    columns
+        How many entries stand side by side.
+
+    Examples
+    --------
+    >>> figure, axes = canvas()
+    >>> _ = axes.plot([1, 2], label="Utility")
+    >>> legend_above(figure, axes)
+    >>> figure.legends[0].texts[0].get_text()
+    'Utility'
+    """
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns)

@@ -87,3 +87,17 @@ def test_figure_is_closed_and_saved_with_numbers_that_are_not_formulas(
 def test_a_name_cannot_be_a_path(shown):
     with pytest.raises(ValueError, match="name must be"):
         notebook.table(pd.DataFrame({"x": [1]}), name="../x")
+
+
+def test_a_glued_table_is_kept_as_it_would_be_shown(shown):
+    results = pd.DataFrame({"rule": ["<b>"], "utility": [1 / 3]})
+    notebook.table(results)
+    notebook.glue("results", results)
+    assert shown[1] == {notebook.GLUED + "text/html": shown[0]["text/html"]}
+
+
+@pytest.mark.parametrize(("value", "or_numbers"), [("0.3,0.5", True), ("0.3", False), (4, False)])
+def test_what_is_not_a_list_is_refused_by_name(value, or_numbers):
+    notebook.check_lists(or_numbers=True, slots=4, no_shows=np.array([0.3]))
+    with pytest.raises(TypeError, match=r'no_shows must be a list.*-y "no_shows: \['):
+        notebook.check_lists(or_numbers=or_numbers, slots=[4], no_shows=value)

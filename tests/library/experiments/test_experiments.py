@@ -6,16 +6,18 @@ from oracles import TABLE3
 
 from lrsched import Clinic, solve
 from lrsched.experiments import (
+    coefficient_count,
     compare_table3,
     fallback_gap,
     hybrid_sensitivity,
     judge_claims,
+    judge_figure3,
     optimum,
     run_grid,
     side_by_side,
     split_gap,
 )
-from lrsched.experiments.claims import coefficient_count, ratio_verdict, verdict
+from lrsched.experiments.verdicts import lead_verdict, ratio_verdict, verdict
 from lrsched.solvers.methods import METHODS
 
 GRID = ([4, 7], [0.2, 0.6, 0.8], [(1, 1, 1), (1, 2, 1)])
@@ -86,11 +88,14 @@ def test_verdicts_follow_the_numbers(results, table3):
         bound=real.exact / (1 - gap),
     )
     as_printed = table3.assign(primal_matches=True, dual_too_low=False)
-    assert set(judge_claims(flattering, as_printed, small=4).verdict) == {"reproduced"}
+    verdicts = judge_claims(flattering, as_printed, small=4).verdict
+    assert set(verdicts.drop("overall")) == {"reproduced"}
+    assert verdicts["overall"] == "inconclusive"  # Four wins in four could be luck.
     damning = real.assign(lagrangian=0.0, hybrid=0.0, exact=real.exact + 1)
     damning["bound"] = real.slots * (1 - real.no_show) / gap
-    verdicts = judge_claims(damning, table3, small=4).verdict.drop(["overbooking", "complexity"])
-    assert verdicts.str.startswith("not reproduced").all()
+    verdicts = judge_claims(damning, table3.assign(dual_too_low=True), small=4).verdict
+    assert set(verdicts.drop(["valid", "overbooking", "complexity"])) == {"not reproduced"}
+    assert judge_claims(real.assign(bound=0.1), table3).verdict["valid"] == "not reproduced"
     worsening = real.assign(exact=real.exact + 100 * (1 - real.no_show))
     assert judge_claims(worsening, table3).verdict["overbooking"] == "not reproduced"
     untested = judge_claims(real[real.no_show == 0.6], table3).verdict
@@ -105,12 +110,49 @@ def test_the_algorithm_is_judged_with_its_fallback(results, table3):
     assert verdicts["gap_falls"] == verdicts["low_rate"] == "reproduced"
 
 
-def test_the_ratio_is_judged_on_the_random_set_and_overall_on_both(results, table3):
+def test_the_searches_are_judged_on_the_random_set(results, table3):
     behind = side_by_side(results).assign(hybrid=0.0)
-    sample = pd.DataFrame({"slots": 9, "heuristic": 2.0, "hybrid": [2.1, 2.1, 2.1, 1.0]})
-    verdicts = judge_claims(behind, table3, 4, sample).verdict
-    assert verdicts[["hybrid", "overall"]].tolist() == ["reproduced", "partly reproduced"]
-    assert judge_claims(behind, table3, 4, sample[2:]).verdict["overall"] == "not reproduced"
+    sample = pd.DataFrame({"slots": 9, "heuristic": 2.0, "hybrid": [2.1] * 5})
+    claims = ["hybrid", "overall", "low_rate_search"]
+    verdicts = judge_claims(behind, table3, 4, sample).verdict[claims]
+    assert verdicts.tolist() == ["reproduced", "reproduced", "not reproduced"]
+    solved = sample.assign(no_show=0.2, exact=2.1, heuristic=2.1)
+    verdicts = judge_claims(behind, table3, 4, solved).verdict[claims]
+    assert verdicts.tolist() == ["not reproduced", "not reproduced", "reproduced"]
+
+
+@pytest.mark.parametrize(
+    ("leads", "expected"),
+    [
+        ([1] * 5, "reproduced"),  # Five heads in five tosses have a chance of 1/32,
+        ([1] * 4 + [0] * 9, "inconclusive"),  # and four in four of 1/16.
+        ([1] * 12 + [-1] * 4, "reproduced"),  # 2517/65536
+        ([1] * 9 + [-1] * 3, "inconclusive"),  # 299/4096
+        ([9, -1, -1], "not reproduced"),
+        ([1] * 20 + [-21], "not reproduced"),
+        ([0, 1e-9], "not reproduced"),
+        ([], "not tested"),
+    ],
+)
+def test_a_lead_needs_more_wins_than_luck_gives_and_a_higher_total(leads, expected):
+    assert lead_verdict(pd.DataFrame({"hybrid": leads, "heuristic": 0.0})) == expected
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "expected"),
+    [(0, 1, "reproduced"), (1, 0, "not reproduced"), (2, 1, "not reproduced")],
+)
+def test_figure3_needs_its_lead_at_the_high_rates(low, high, expected):
+    clinics = pd.DataFrame({"no_show": [0.2, 0.8] * 5, "hybrid": [low, high] * 5, "heuristic": 0})
+    assert judge_figure3(clinics).verdict.tolist() == ["reproduced", expected]
+    assert judge_figure3(clinics[::2]).verdict["figure3_high"] == "not tested"
+
+
+def test_table3_is_taken_from_a_grid_only_if_the_grid_has_it_all(results, table3):
+    grid = run_grid(range(4, 11), costs=[(1, 1, 1)], methods=["lagrangian", "exact"], max_iter=20)
+    # A fresh run would refuse this step rule.
+    pd.testing.assert_frame_equal(compare_table3(grid, step_rule="none"), table3)
+    pd.testing.assert_frame_equal(compare_table3(results, max_iter=20), table3)
 
 
 def test_verdict_thresholds():
