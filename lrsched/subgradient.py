@@ -21,12 +21,34 @@ __all__ = [
     "update_multipliers",
 ]
 
-#: Iterations without a new best bound before a rule grows more cautious.
+#: Iterations without a new best bound before a rule grows more cautious. The paper gives no
+#: value, so this and the factors in the rules are our choice.
 PATIENCE = 20
+#: A bound that falls by less than this share of itself may differ by rounding alone.
+ROUNDING = 1e-10
 
 
 def update_multipliers(multipliers: ArrayLike, subgradient: ArrayLike, step: float) -> Array:
     """Step 6: u − step × ξ. The constraints are equations, so u may take either sign.
+
+    Parameters
+    ----------
+    multipliers
+        u. It is not changed.
+    subgradient
+        ξ, of the same shape.
+    step
+        η, the step length, 0 or more.
+
+    Returns
+    -------
+    numpy.ndarray
+        The new multipliers.
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, or the step is negative or not finite.
 
     Examples
     --------
@@ -40,17 +62,44 @@ def update_multipliers(multipliers: ArrayLike, subgradient: ArrayLike, step: flo
 
 
 class StepRule(Protocol):
-    """Gives the step length once per iteration. It may keep state, so use one for one run."""
+    """Gives the step length η once per iteration. It may keep state, so use one for one run.
+
+    Parameters
+    ----------
+    value
+        L*(u), in this iteration. This and the next two are the arguments of each call.
+    utility
+        The incumbent's utility.
+    squared_norm
+        ‖ξ‖², above 0.
+
+    Examples
+    --------
+    Any function of these three is a rule. This one aims at the incumbent's utility:
+
+    >>> def rule(value, utility, squared_norm):
+    ...     return (value - utility) / squared_norm
+    >>> rule(3.0, 2.0, 4.0)
+    0.25
+    """
 
     def __call__(self, value: float, utility: float, squared_norm: float) -> float:
-        """The step, from L*(u), the best utility so far and ‖ξ‖²."""
+        """The step, from L*(u), the incumbent's utility and ‖ξ‖²."""
 
 
 class VariableTarget:
-    """Aim a distance δ below the best bound so far.
+    """A :class:`StepRule` that aims a distance δ below the best bound so far.
 
-    δ starts at half the gap. It grows by half after a step that gains δ/2, and halves after 20
-    steps that gain nothing.
+    At first δ is half the distance from the bound to the incumbent's utility, and it never
+    exceeds the whole. It grows by 50% after a step that lowers the best bound by δ/2, and halves
+    after 20 steps in a row that do not lower it.
+
+    Examples
+    --------
+    With a bound of 3 and an incumbent worth 2, the first target is 2.5:
+
+    >>> VariableTarget()(value=3.0, utility=2.0, squared_norm=4.0)
+    0.125
     """
 
     def __init__(self) -> None:
@@ -70,7 +119,16 @@ class VariableTarget:
 
 
 class Polyak:
-    """Aim at the best utility, scaled by a factor that halves after 20 steps that gain nothing."""
+    """A :class:`StepRule` that aims at the incumbent's utility.
+
+    The step is scaled by a factor that starts at 1, and halves after 20 steps in a row that do not
+    lower the best bound.
+
+    Examples
+    --------
+    >>> Polyak()(value=3.0, utility=2.0, squared_norm=4.0)
+    0.25
+    """
 
     def __init__(self) -> None:
         self._best, self._factor, self._stalled = math.inf, 1.0, 0
@@ -84,7 +142,16 @@ class Polyak:
 
 
 class Diminishing:
-    """Move 1/√k times as far in iteration k as a first step that aims at the best utility."""
+    """A :class:`StepRule` that moves 1/√k times as far in iteration k as in the first.
+
+    The first step aims at the incumbent's utility.
+
+    Examples
+    --------
+    >>> rule = Diminishing()
+    >>> [round(rule(value=3.0, utility=2.0, squared_norm=4.0), 3) for _ in range(4)]
+    [0.25, 0.177, 0.144, 0.125]
+    """
 
     def __init__(self) -> None:
         self._first_move, self._iteration = 0.0, 0
@@ -105,4 +172,4 @@ STEP_RULES: dict[str, type[StepRule]] = {
 
 
 def _improves(value: float, best: float) -> bool:
-    return value < best - 1e-10 * abs(value)
+    return value < best - ROUNDING * abs(value)

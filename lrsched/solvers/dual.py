@@ -1,6 +1,6 @@
 """The Lagrangian dual (23) in closed form.
 
-D* is the value of a clinic that sees its queue x before it books each slot:
+D* is the utility of the best closed-loop policy, which sees the queue x before it books each slot:
 
     V_N(x) = -φ(x),    V_{j-1}(x) = max_a [ r_j(x, a) + Σ_y g(y | x, a) V_j(y) ],    D* = V_0(0),
 
@@ -33,6 +33,12 @@ class DualSolution(Summary):
         ``policy[j - 1][x]`` is the number to book in slot j on seeing a queue of x.
     values
         ``values[j][x]`` is V_j(x), for j = 0, ..., N.
+
+    Examples
+    --------
+    >>> dual = solve_dual(Clinic(2, 0.5, benefit=2, overtime_cost=2, max_per_slot=2))
+    >>> dual.bound, dual.values[1].tolist()
+    (2.6875, [1.25, 0.0])
     """
 
     bound: float
@@ -47,6 +53,21 @@ class DualSolution(Summary):
 def dual_bound(clinic: Clinic) -> float:
     """D* of equation (23): the best upper bound that the paper's relaxation can give.
 
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
+
+    Returns
+    -------
+    float
+        D*. No schedule's utility is higher.
+
+    Raises
+    ------
+    ValueError
+        If no cap on bookings can be derived, or the problem is too large.
+
     Examples
     --------
     >>> round(dual_bound(Clinic(slots=10, no_show=0.6)), 3)
@@ -56,7 +77,22 @@ def dual_bound(clinic: Clinic) -> float:
 
 
 def solve_dual(clinic: Clinic) -> DualSolution:
-    """D* with its optimal multipliers and the see-the-queue policy, by one backward pass.
+    """D* with its optimal multipliers and the best closed-loop policy, by one backward pass.
+
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
+
+    Returns
+    -------
+    DualSolution
+        D*, the multipliers u, the policy, and its values V.
+
+    Raises
+    ------
+    ValueError
+        If no cap on bookings can be derived, or the problem is too large.
 
     Examples
     --------
@@ -70,6 +106,7 @@ def solve_dual(clinic: Clinic) -> DualSolution:
 
 
 def backward_pass(model: Model, limits: Limits) -> DualSolution:
+    """Solve the Bellman equation at the top of this module, from closing time to opening."""
     values = [-model.overtime_cost(limits.sizes[-1])]
     policy = []
     multipliers = np.zeros((model.slots, max(limits.sizes)))

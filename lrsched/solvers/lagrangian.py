@@ -1,6 +1,7 @@
 """The paper's algorithm, Steps 1 to 8, with a quick form of the dynamic programme for Step 2."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lrsched.model.dynamics import Array
 from lrsched.model.limits import MAX_CELLS
@@ -14,6 +15,7 @@ MAX_WORK = 100
 
 
 def minimise_dual(run: Run, max_iter: int, step_rule: StepRule) -> None:
+    """Lower the upper bound by subgradient steps, and keep the best schedule that they meet."""
     relaxation = QuickRelaxation(run)
     multipliers = np.zeros(relaxation.shape)  # Step 1
     for _ in range(max_iter):  # Step 7
@@ -96,11 +98,11 @@ class QuickRelaxation(Relaxation):
         first_best = (by_pair >= (best - model.tie)[:, None]).argmax(axis=1)
         a, x = np.divmod(first_best, values.shape[2])
         weight, position = self._weight[rows, a], self._position[rows, :, x]
-        subgradient = np.bincount(position.ravel(), weight.ravel(), u.size).reshape(u.shape)
+        subgradient: NDArray = np.bincount(position.ravel(), weight.ravel(), u.size)
 
         # Multipliers stay 0 beyond the longest queue that any ξ has touched. A queue too long to
         # shrink to that length in one slot is worth r alone, so the shortest such queue is enough.
         touched = max((x + a * model.longest).tolist()) + self._walk_in_work
         if touched + model.capacity + 1 > self._longest_compared:
             self._compare_queues_up_to(touched + model.capacity + 1)
-        return sum(best.tolist()), a[:-1].tolist(), subgradient
+        return sum(best.tolist()), a[:-1].tolist(), subgradient.reshape(u.shape)
