@@ -12,7 +12,7 @@ def reliable():
 
 def test_with_no_gap_it_says_so_and_interprets_none(reliable):
     assert "seeing the queue is worth nothing" in reliable.text
-    assert "no gap to close" in reliable.text
+    assert "no duality gap to close" in reliable.text
     assert "1 iteration." in reliable.text
     assert "hedges" not in reliable.text and "not always better" not in reliable.text
     assert all(figure.axes[0].get_ylim()[0] >= 0 for figure in reliable.figures[2:])

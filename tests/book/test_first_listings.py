@@ -8,8 +8,8 @@ from lrsched_tools.publishing import sources
 CELLS = {
     "model": ["1", "2", "forward", "forward-check", "evaluator", "evaluator-check"],
     "lagrangian": ["1", "2", "coefficients", "coefficients-check"],
-    "dynamic_programme": ["1", "2", "recursion", "7"],
-    "subgradient": ["1", "2", "loop", "6", "search", "search-check"],
+    "dynamic_programme": ["1", "2", "recursion", "7", "check"],
+    "subgradient": ["1", "2", "loop", "6", "loop-check", "search", "search-check"],
 }
 
 

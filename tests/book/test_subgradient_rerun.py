@@ -10,7 +10,7 @@ def reliable():
 
 
 def test_a_run_that_ends_at_once_ranks_no_rules(reliable):
-    assert "The two records meet after 1 iteration," in reliable.text
+    assert "The bound meets the incumbent after 1 iteration," in reliable.text
     assert "the rules have nothing to do" in reliable.text
     assert "is ahead here" not in reliable.text and "does not always fall" not in reliable.text
 
