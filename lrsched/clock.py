@@ -7,6 +7,8 @@ from numbers import Integral
 
 from lrsched.model import checks
 
+__all__ = ["break_minutes", "clock_time", "minute_of_day", "session_starts", "slots_between"]
+
 #: One break such as ``"12:30-13:30"``, or a list of them. A pair of times is a break too.
 Breaks = str | Sequence[str | Sequence[str]]
 
@@ -14,7 +16,22 @@ _DAY = 24 * 60
 
 
 def minute_of_day(time: str) -> int:
-    """Minutes since midnight.
+    """Read a clock time.
+
+    Parameters
+    ----------
+    time
+        Such as ``"08:30"``, ``"8.30"``, ``"8h30"`` or ``"1:30 pm"``.
+
+    Returns
+    -------
+    int
+        The minutes since midnight.
+
+    Raises
+    ------
+    ValueError
+        If the text is not a clock time.
 
     Examples
     --------
@@ -29,7 +46,23 @@ def minute_of_day(time: str) -> int:
 
 
 def clock_time(minute: int) -> str:
-    """The time on the 24-hour clock, so many minutes after a midnight."""
+    """Write a clock time.
+
+    Parameters
+    ----------
+    minute
+        The minutes since a midnight. They may run into the next day.
+
+    Returns
+    -------
+    str
+        The time on the 24-hour clock.
+
+    Examples
+    --------
+    >>> clock_time(810), clock_time(25 * 60)
+    ('13:30', '01:00')
+    """
     return f"{minute // 60 % 24:02}:{minute % 60:02}"
 
 
@@ -45,7 +78,30 @@ def slot_starts(slots: int, start: str, slot_minutes: int) -> range:
 
 
 def break_minutes(breaks: Breaks, opens: str) -> list[tuple[int, int]]:
-    """When each break begins and ends, in order, in minutes from the midnight before ``opens``."""
+    """Read a day's breaks.
+
+    Parameters
+    ----------
+    breaks
+        A break such as ``"12:30-13:30"``, several with commas between them, or a list.
+    opens
+        When the day opens. A break at an earlier clock time falls after the next midnight.
+
+    Returns
+    -------
+    list of (int, int)
+        When each break begins and ends, in order, in minutes from the midnight before ``opens``.
+
+    Raises
+    ------
+    ValueError
+        If a break is not two clock times, or does not end within 12 hours after it begins.
+
+    Examples
+    --------
+    >>> break_minutes("12:30-13:30, 10:00-10:15", "08:00")
+    [(600, 615), (750, 810)]
+    """
     first, spans = minute_of_day(opens), []
     if not checks.is_list(breaks):
         breaks = str(breaks).split(",") if breaks else ()
@@ -65,7 +121,26 @@ def break_minutes(breaks: Breaks, opens: str) -> list[tuple[int, int]]:
 def session_starts(
     slots: int, start: str, slot_minutes: int, breaks: Breaks = ()
 ) -> tuple[range, ...]:
-    """For each session, the minutes at which its slots start. A break takes up no slot.
+    """Lay a day's slots on the clock. Each break ends a session, and takes up no slot.
+
+    Parameters
+    ----------
+    slots
+        N, the number of slots in the whole day.
+    start, slot_minutes
+        When the first slot starts, such as ``"08:30"``, and the length of a slot.
+    breaks
+        As for :func:`break_minutes`.
+
+    Returns
+    -------
+    tuple of range
+        For each session, the minutes at which its slots start, from the midnight before ``start``.
+
+    Raises
+    ------
+    ValueError
+        If a break begins inside a slot or lacks a slot on either side, or the day exceeds 24 hours.
 
     Examples
     --------
@@ -99,7 +174,26 @@ def session_starts(
 
 
 def slots_between(opens: str, closes: str, slot_minutes: int, breaks: Breaks = ()) -> int:
-    """The number of slots that fill some opening hours, less any breaks.
+    """Count the slots that fill some opening hours, less any breaks.
+
+    Parameters
+    ----------
+    opens, closes
+        Clock times on one day, such as ``"08:30"``.
+    slot_minutes
+        The length of a slot.
+    breaks
+        As for :func:`break_minutes`.
+
+    Returns
+    -------
+    int
+        N, the number of slots.
+
+    Raises
+    ------
+    ValueError
+        If a break is outside the opening hours, or a session is not a whole number of slots.
 
     Examples
     --------

@@ -12,9 +12,22 @@ from lrsched.model.clinic import Clinic, per_slot
 
 __all__ = ["bailey_welch", "even_overbooking", "one_per_slot"]
 
+#: Makes a total of exactly one half round up, although its floating-point sum may fall short.
+ROUNDING_ERROR = 1e-9
+
 
 def one_per_slot(clinic: Clinic) -> tuple[int, ...]:
     """No overbooking: one patient per doctor in every slot.
+
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
+
+    Returns
+    -------
+    tuple of int
+        s, the patients booked in each slot.
 
     Examples
     --------
@@ -28,7 +41,18 @@ def bailey_welch(clinic: Clinic, fill_last: bool = False) -> tuple[int, ...]:
     """Two patients per doctor at opening, then one per slot.
 
     The rule books as many patients as :func:`one_per_slot`, so the last slot stays empty.
-    With ``fill_last`` that slot is booked as well.
+
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
+    fill_last
+        Whether to book the last slot as well.
+
+    Returns
+    -------
+    tuple of int
+        s, the patients booked in each slot.
 
     Examples
     --------
@@ -47,13 +71,23 @@ def even_overbooking(clinic: Clinic) -> tuple[int, ...]:
 
     A slot to which nobody ever comes is not overbooked.
 
+    Parameters
+    ----------
+    clinic
+        The clinic to book.
+
+    Returns
+    -------
+    tuple of int
+        s, the patients booked in each slot.
+
     Examples
     --------
     >>> even_overbooking(Clinic(slots=6, no_show=0.25))
     (1, 2, 1, 1, 2, 1)
     """
     rates = (clinic.doctors / (1 - rate if rate < 1 else 1) for rate in per_slot(clinic, "no_show"))
-    totals = (math.floor(total + 0.5 + 1e-9) for total in accumulate(rates, initial=0.0))
+    totals = (math.floor(total + 0.5 + ROUNDING_ERROR) for total in accumulate(rates, initial=0))
     return _capped(clinic, (after - before for before, after in pairwise(totals)))
 
 

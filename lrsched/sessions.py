@@ -11,9 +11,12 @@ from functools import partial
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
+import numpy as np
+
 from lrsched.clock import Breaks, session_starts
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, per_slot, require_clinic
+from lrsched.model.dynamics import Array
 from lrsched.model.evaluation import Evaluation, evaluate, nobody_comes
 from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, DEFAULT_TOLERANCE, solve
 from lrsched.solvers.solution import Iteration, Solution, relative_gap
@@ -142,6 +145,16 @@ def solve_sessions(
     options
         Passed to :func:`lrsched.solve`, such as ``method``.
 
+    Returns
+    -------
+    Solution
+        The sessions' schedules end to end. It is ``optimal`` only if the whole day is proven.
+
+    Raises
+    ------
+    TypeError, ValueError
+        As for :func:`lrsched.solve` and :func:`~lrsched.sessions.split_day`.
+
     Examples
     --------
     >>> best = solve_sessions(Clinic(slots=8, no_show=0.6), "11:30", 15, "12:30-13:30")
@@ -182,8 +195,11 @@ def _share_patients(
     best: Callable[[Clinic, int | None], Solution],
     deadline: float,
 ) -> Solution:
-    """Keep a ceiling on each session's utility for each number booked, and solve the split with
-    the highest ceilings. That lowers them. Once the highest split is a solved one, none is better.
+    """Find how many of the patients each session should book, and solve the sessions.
+
+    We keep an upper bound on each session's utility for each number booked. We solve the split
+    whose bounds have the highest sum, which lowers those bounds, and repeat. Once the highest sum
+    belongs to a split that is already solved, no other split is better.
     """
     caps = [
         [patients if cap is None else min(cap, patients) for cap in per_slot(s, "max_per_slot")]
@@ -191,24 +207,24 @@ def _share_patients(
     ]
     if patients > (room := sum(map(sum, caps))):
         raise ValueError(f"patients is {patients}, but max_per_slot allows {room}")
-    counts = [range(min(sum(its_caps), patients) + 1) for its_caps in caps]
-    # Begin in proportion to the sessions' lengths, in case time runs out.
-    unevenness = [[-n * n / s.slots for n in ns] for s, ns in zip(sessions, counts, strict=True)]
-    _, split = _best_split(unevenness, patients)
+    counts = [np.arange(min(sum(its_caps), patients) + 1) for its_caps in caps]
+    # Begin in proportion to the sessions' lengths, in case time runs out: that minimises Σ n² / N.
+    evenness = [-(n**2) / session.slots for session, n in zip(sessions, counts, strict=True)]
+    _, split = _best_split(evenness, patients)
     tried = {split: list(map(best, sessions, split))}
 
-    ceilings = []
+    bounds = []
     for session, its_caps, its_counts in zip(sessions, caps, counts, strict=True):
-        # No number beats the best with any number, or what its patients bring at no cost.
-        with_any = _bound(best(session.replace(max_per_slot=its_caps), None))
+        # No number of patients earns more than their benefit, or than the best of any number.
         comes, walk_ins = 1 - min(per_slot(session, "no_show")), sum(per_slot(session, "walk_ins"))
-        ceilings.append(
-            [min(with_any, session.benefit * (n * comes + walk_ins)) for n in its_counts]
-        )
+        bounds.append(session.benefit * (its_counts * comes + walk_ins))
+        if time.monotonic() < deadline:
+            with_any = best(session.replace(max_per_slot=its_caps), None)
+            bounds[-1] = bounds[-1].clip(max=_bound(with_any))
     while True:
-        for ceiling, booked, part in zip(ceilings, split, tried[split], strict=True):
-            ceiling[booked] = min(ceiling[booked], _bound(part))
-        bound, split = _best_split(ceilings, patients)
+        for by_number, booked, part in zip(bounds, split, tried[split], strict=True):
+            by_number[booked] = min(by_number[booked], _bound(part))
+        bound, split = _best_split(bounds, patients)
         if split in tried or time.monotonic() >= deadline:
             break
         tried[split] = list(map(best, sessions, split))
@@ -216,16 +232,18 @@ def _share_patients(
     return _joined(parts, bound, _status(tried[split]) if split in tried else "time limit")
 
 
-def _best_split(values: list[list[float]], total: int) -> tuple[float, tuple[int, ...]]:
+def _best_split(values: list[Array], total: int) -> tuple[float, tuple[int, ...]]:
     """The highest sum of ``values[session][n]`` whose n add up to ``total``, and those n."""
-    best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
-    for of_session in values:
-        before, best = best, {}
-        for used, (so_far, split) in before.items():
-            for n, value in enumerate(of_session[: total - used + 1]):
-                option = (so_far + value, (*split, n))
-                best[used + n] = max(option, best.get(used + n, option))
-    return best[total]
+    # best[m] is the highest sum for m patients in the sessions so far, and splits[m] has its n.
+    best, splits = np.append(0, np.full(total, -np.inf)), np.zeros((total + 1, 0), int)
+    for by_number in values:
+        before, best, chosen = best, np.full(total + 1, -np.inf), np.zeros(total + 1, int)
+        for n, value in enumerate(by_number):
+            sums = before[: total + 1 - n] + value
+            chosen[n:][sums > best[n:]] = n
+            best[n:] = np.maximum(best[n:], sums)
+        splits = np.column_stack([splits[np.arange(total + 1) - chosen], chosen])
+    return float(best[total]), tuple(splits[total].tolist())
 
 
 def _bound(solution: Solution) -> float:
@@ -238,9 +256,9 @@ def _status(parts: list[Solution]) -> str:
     return "time limit" if "time limit" in reasons else next(iter(reasons), "optimal")
 
 
-def _joined(parts: list[Solution], ceiling: float, status: str) -> Solution:
+def _joined(parts: list[Solution], upper_bound: float, status: str) -> Solution:
     utility = sum(part.utility for part in parts)
-    bound = max(ceiling, utility) if ceiling < math.inf else None
+    bound = max(upper_bound, utility) if upper_bound < math.inf else None
     return Solution(
         schedule=tuple(chain(*(part.schedule for part in parts))),
         utility=utility,

@@ -17,9 +17,11 @@ from lrsched.model.clinic import Clinic, Cost, per_slot, require_clinic
 if TYPE_CHECKING:
     import pandas as pd
 
+#: Each column of the result then takes 80 MB.
 MAX_DAYS_TIMES_DOCTORS = 10_000_000
+#: This many visits take some minutes to simulate.
 MAX_VISITS = 2e9
-#: Unpunctual patients must be sorted, so all their visits are held at once.
+#: Unpunctual patients must be sorted, so all their visits are held at once, in about 500 MB.
 MAX_SORTED_VISITS = 5e6
 #: Times are kept to this many decimals of a time unit, so that equal times stay equal.
 DIGITS = 6
@@ -144,12 +146,22 @@ def simulate_day(
 ) -> "pd.DataFrame":
     """Simulate one day as :func:`simulate` does, and list the patients in the order seen.
 
+    Parameters
+    ----------
+    clinic, schedule, seed, lateness, late_start
+        As for :func:`simulate`.
+
     Returns
     -------
     pandas.DataFrame
         One row per patient: ``slot`` and ``doctor`` (from 1), ``walk_in``, and the ``arrival``,
         ``start`` and ``end`` of the visit, in slots since opening. Whoever comes before opening
         has an ``arrival`` of 0.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an argument is out of range.
 
     Examples
     --------

@@ -7,16 +7,44 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+__all__ = ["amount", "whole"]
+
 T = TypeVar("T")
 
+# These limits are far beyond any clinic. They refuse a slip of units before it fills the memory.
 MAX_SLOTS = 10_000
 MAX_PER_SLOT = 2_000
 MAX_SERVICE_UNITS = 5_000
 MAX_AMOUNT = 1e12
+#: A cost function may be steep, but sums of its values must stay below a float's limit of 1.8e308.
+MAX_COST = 1e300
 
 
 def amount(name: str, value: Any, most: float = MAX_AMOUNT) -> float:
-    """A finite number that is not negative."""
+    """Check that a value is a finite number, and not negative.
+
+    Parameters
+    ----------
+    name
+        What an error calls the value.
+    value, most
+        The value, and the largest that is allowed.
+
+    Returns
+    -------
+    float
+        The value.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If it is not a number, or is out of range.
+
+    Examples
+    --------
+    >>> amount("wait_cost", 2)
+    2.0
+    """
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     if value != value or value in (math.inf, -math.inf):
@@ -29,7 +57,30 @@ def amount(name: str, value: Any, most: float = MAX_AMOUNT) -> float:
 
 
 def whole(name: str, value: Any, least: int = 0, most: float = MAX_AMOUNT) -> int:
-    """A whole number from ``least`` to ``most``."""
+    """Check that a value is a whole number, and not negative.
+
+    Parameters
+    ----------
+    name
+        What an error calls the value.
+    value, least, most
+        The value, and the smallest and largest that are allowed.
+
+    Returns
+    -------
+    int
+        The value.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If it is not a whole number, or is out of range.
+
+    Examples
+    --------
+    >>> whole("slots", 16.0, least=1)
+    16
+    """
     number = amount(name, value, most)
     if not number.is_integer():
         raise ValueError(f"{name} must be a whole number, not {value}")
@@ -62,7 +113,7 @@ def cost_at(name: str, function: Callable[[Any], float], time: float) -> float:
         raise ValueError(f"{name} failed: {error}") from error
     if isinstance(value, bool | np.bool_ | np.ndarray) and np.ndim(value) == 0:
         value = float(value)
-    return amount(name, value, most=1e300)
+    return amount(name, value, most=MAX_COST)
 
 
 def is_list(value: Any) -> bool:

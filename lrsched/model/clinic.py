@@ -10,6 +10,9 @@ from lrsched.model import checks
 
 Cost = float | Callable[[Any], float]
 
+#: How far from 1 the chances in ``service`` may sum. It allows for single precision.
+SUM_TOLERANCE = 1e-6
+
 
 @dataclass(frozen=True, repr=False)
 class Clinic:
@@ -41,6 +44,12 @@ class Clinic:
         By default a consultation takes exactly one slot.
     slot_length
         The time units in a slot. Give it with ``service``. Costs stay per slot.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If a field is of the wrong kind or out of range, or a list has not one value per slot. The
+        message names the field.
 
     Examples
     --------
@@ -89,6 +98,16 @@ class Clinic:
     def replace(self, **changes: Any) -> "Clinic":
         """A copy with some fields changed.
 
+        Parameters
+        ----------
+        changes
+            New values, by the names of the fields.
+
+        Returns
+        -------
+        Clinic
+            The copy, checked as a new clinic is.
+
         Examples
         --------
         >>> Clinic(slots=10, no_show=0.4).replace(doctors=2)
@@ -128,7 +147,7 @@ def _service(name: str, values: Any) -> tuple[float, ...]:
         )
     chances = tuple(checks.amount(f"{name}[{k}]", value) for k, value in enumerate(values))
     total = math.fsum(chances)
-    if abs(total - 1) > 1e-6:
+    if abs(total - 1) > SUM_TOLERANCE:
         raise ValueError(
             f"{name} must sum to 1, not {total:g}; "
             "to start from observed lengths use service_from_durations"

@@ -6,6 +6,11 @@ import numpy as np
 
 from lrsched.model import checks
 
+#: The share of the mean that is lost where the gamma distribution's tail is cut off.
+LOST_TAIL = 1e-7
+#: Sharing each length between the two whole units beside it adds this much variance.
+SHARING_VARIANCE = 1 / 6
+
 
 def service_from_durations(durations: Iterable[float], unit: float = 1) -> tuple[float, ...]:
     """The distribution of some observed consultation lengths.
@@ -19,6 +24,16 @@ def service_from_durations(durations: Iterable[float], unit: float = 1) -> tuple
     unit
         The model's time unit, measured as the durations are: 60 turns seconds into minutes.
         Give ``slot_length`` in that unit. Coarser units solve faster.
+
+    Returns
+    -------
+    tuple of float
+        The chance of 0, 1, 2, ... units, for ``Clinic(service=...)``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If there are no durations, or one is negative, not a number, or 5,000 units or more.
 
     Examples
     --------
@@ -53,6 +68,17 @@ def service_from_moments(mean: float, cv: float, unit: float = 1) -> tuple[float
     unit
         The model's time unit, measured as the mean is.
 
+    Returns
+    -------
+    tuple of float
+        The chance of 0, 1, 2, ... units, for ``Clinic(service=...)``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If ``mean`` or ``unit`` is not above 0, ``cv`` is negative, or the distribution runs to
+        5,000 units or more.
+
     Examples
     --------
     >>> service = service_from_moments(mean=15, cv=0.5)
@@ -62,12 +88,11 @@ def service_from_moments(mean: float, cv: float, unit: float = 1) -> tuple[float
     from scipy.special import gammaincc, gammainccinv
 
     mean = _positive("mean", mean) / _positive("unit", unit)
-    # Sharing each length between two whole units adds a variance of 1/6.
-    variance = (mean * checks.amount("cv", cv)) ** 2 - 1 / 6
+    variance = (mean * checks.amount("cv", cv)) ** 2 - SHARING_VARIANCE
     if variance <= 0:
         return service_from_durations([mean])
     shape, scale = mean**2 / variance, variance / mean
-    at = np.arange(_grid_size(gammainccinv(shape + 1, 1e-7) * scale) + 1)
+    at = np.arange(_grid_size(gammainccinv(shape + 1, LOST_TAIL) * scale) + 1)
     # The shares are the second differences of E[max(length - k, 0)].
     excess = mean * gammaincc(shape + 1, at / scale) - at * gammaincc(shape, at / scale)
     weights = np.diff(np.append(mean + 1, excess), 2).clip(0)

@@ -31,12 +31,18 @@ class Placement(Summary):
     utility
         The expected utility, with the weights.
     bound
-        No placement of these patients is worth more. ``None`` from :func:`book_callers`.
+        An upper bound on every placement of these patients. ``None`` from :func:`book_callers`.
     optimal
         ``True`` only if the bound proves it, to within the tolerance.
     status
         Why the method stopped. For :func:`place_patients`: ``"optimal"``, ``"time limit"`` or
         ``"size limit"``. For :func:`book_callers`: ``"all booked"`` or ``"no slot adds anything"``.
+
+    Examples
+    --------
+    >>> found = place_patients(Clinic(slots=2, no_show=0, max_per_slot=[1, 2]), [0.5, 0.1, 0.5])
+    >>> found.slot_of, found.schedule, found.waits
+    ((1, 0, 1), (1, 2), (0.25, 0.0, 0.25))
     """
 
     slot_of: tuple[int, ...]
@@ -66,8 +72,9 @@ def place_patients(
 ) -> Placement:
     """Find the best slot for each of these patients. Everyone gets one.
 
-    A proof needs few kinds of patient, where a kind is a risk with a weight. With many, the
-    result is that of a local search, and the bound says how much better any other could be.
+    Patients with the same risk and weight are of one kind. With few kinds the result is proven
+    optimal. With many it comes from a local search, and its upper bound says how much better
+    another placement could be.
 
     Parameters
     ----------
@@ -79,6 +86,16 @@ def place_patients(
         ρ, which multiplies each patient's waiting cost. By default 1.
     tolerance, time_limit, progress
         As for :func:`lrsched.solve`.
+
+    Returns
+    -------
+    Placement
+        Each patient's slot and wait, the utility, and an upper bound.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If ``max_per_slot`` leaves too little room, or as for :func:`evaluate_patients`.
 
     Examples
     --------
@@ -113,8 +130,22 @@ def book_callers(
     """Give each caller in turn the slot that adds most, and stop when none adds anything.
 
     Nobody is moved once booked, and no thought is given to later callers. Of slots that add the
-    same, the earliest is taken. The result lists only the callers who were booked: the first
-    ``len(slot_of)``. The arguments are as for :func:`place_patients`.
+    same, the earliest is taken.
+
+    Parameters
+    ----------
+    clinic, no_shows, weights
+        As for :func:`place_patients`, with the patients in the order in which they ring.
+
+    Returns
+    -------
+    Placement
+        Only the callers who were booked, who are the first ``len(slot_of)``. It has no bound.
+
+    Raises
+    ------
+    TypeError, ValueError
+        As for :func:`evaluate_patients`.
 
     Examples
     --------
