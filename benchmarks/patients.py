@@ -1,7 +1,7 @@
 """Time ``place_patients`` on generated lists, in CPU seconds.
 
-Run ``python benchmarks/patients.py [--cases N] [--seconds S]``. It fails if any list of 16
-patients of two risks in 12 slots is not proven within 10 CPU seconds.
+Run ``python benchmarks/patients.py [--cases N] [--seconds S] [--small]``. It fails if any list of
+16 patients of two risks in 12 slots is not proven within 10 CPU seconds.
 """
 
 import argparse
@@ -60,7 +60,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=150, help="how many lists of two risks")
     parser.add_argument("--seconds", type=float, default=30, help="the limit for the other lists")
+    parser.add_argument("--small", action="store_true", help="a few seconds' worth, for CI")
     options = parser.parse_args()
+    if options.small:
+        options.cases, options.seconds = 3, 0.2
 
     results = [(*timed(case, None), case) for case in two_risks(options.cases)]
     if results:

@@ -18,7 +18,7 @@ def test_a_small_costly_clinic_with_late_patients():
     )
     # The losses exceed the optimum's whole utility, so they are not given as shares.
     assert re.search(r"assuming 90% costs \d\.\d\d in utility", chapter.text)
-    assert "delivers the utility that it promises" in chapter.text
+    assert "delivers at least the utility that its model predicts" in chapter.text
     for claim in ("Do not quote", "Coming early", "handed down the queue", "One day in ten"):
         assert claim not in chapter.text
 
