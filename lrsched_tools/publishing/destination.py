@@ -11,7 +11,7 @@ import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from uuid import uuid4
 
 
 def check(folder: Path, names: Iterable[str], choice: str = "--out") -> None:
@@ -49,11 +49,16 @@ def deliver(finished: Path, folder: Path, maker: str) -> list[Path]:
         and _matches(folder / name, checksum)
     ]
     # Copy first and then rename, so that a full disk leaves the earlier output whole.
-    with TemporaryDirectory(prefix=".lrsched-", dir=folder) as waiting:
-        copies = shutil.copytree(finished, Path(waiting, "new"), copy_function=shutil.copyfile)
+    # On Windows, a file renamed out of one of tempfile's folders could be read by its owner only.
+    waiting = folder / f".lrsched-{uuid4().hex[:8]}"
+    waiting.mkdir()
+    try:
+        copies = shutil.copytree(finished, waiting / "new", copy_function=shutil.copyfile)
         _write(copies / record.name, made)
         changes = {folder / name: copies / name for name in [*made, record.name]}
-        _apply({folder / name: None for name in stale} | changes, Path(waiting))
+        _apply({folder / name: None for name in stale} | changes, waiting)
+    finally:
+        shutil.rmtree(waiting, ignore_errors=True)
     return [folder / name for name in made]
 
 

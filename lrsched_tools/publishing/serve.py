@@ -1,5 +1,6 @@
 """``python -m lrsched_tools.publishing.serve DIR`` shows a built site in the browser."""
 
+import socket
 import sys
 from contextlib import suppress
 from functools import partial
@@ -9,12 +10,18 @@ from typing import Any
 
 # A browser keeps a reader's edited notebooks by address, so the port should stay the same.
 _PORT = 8000
+_HOST = "127.0.0.1"
 
 
 class _Files(SimpleHTTPRequestHandler):
     # Windows may have other types on record for these, and a browser would then refuse them.
     extensions_map = {".js": "text/javascript", ".mjs": "text/javascript"}
     extensions_map |= {".wasm": "application/wasm"}
+
+    def end_headers(self) -> None:
+        # Or a browser would guess how long to keep a file, and miss the next build.
+        self.send_header("Cache-Control", "no-cache")
+        super().end_headers()
 
     def log_message(self, *_: Any) -> None:  # type: ignore[override]
         pass
@@ -23,16 +30,23 @@ class _Files(SimpleHTTPRequestHandler):
 def server(site: Path, port: int = _PORT) -> ThreadingHTTPServer:
     """A server that only this computer can reach, on a free port if ``port`` is taken."""
     files = partial(_Files, directory=str(site))
-    try:
-        return ThreadingHTTPServer(("127.0.0.1", port), files)
-    except OSError:
-        return ThreadingHTTPServer(("127.0.0.1", 0), files)
+    if port and not _answers(port):
+        with suppress(OSError):
+            return ThreadingHTTPServer((_HOST, port), files)
+    return ThreadingHTTPServer((_HOST, 0), files)
+
+
+def _answers(port: int) -> bool:
+    """Windows lets a second server bind a port that is in use, so a bind there proves nothing."""
+    with socket.socket() as caller:
+        caller.settimeout(0.5)  # Windows takes seconds to refuse a call.
+        return caller.connect_ex((_HOST, port)) == 0
 
 
 def serve(site: Path) -> None:
     """Serve the site until Ctrl-C."""
     with server(site) as running, suppress(KeyboardInterrupt):
-        print(f"Open http://127.0.0.1:{running.server_port}/ (Ctrl-C stops it)", flush=True)
+        print(f"Open http://{_HOST}:{running.server_port}/ (Ctrl-C stops it)", flush=True)
         running.serve_forever()
 
 

@@ -86,3 +86,17 @@ def test_a_record_of_format_1_is_honoured(send, out):
     (out / ".lrsched-one.json").write_text(f'{{\n"a": "{sha256_of_abc}"\n}}')
     send("one", a="new")
     assert contents(out) == {"a": "new"}
+
+
+def test_files_wait_in_a_folder_with_the_usual_rights(send, out, monkeypatch):
+    """On Windows a file keeps the rights of the folder that it was made in."""
+    modes, replace = set(), Path.replace
+
+    def watched(file, target):
+        modes.add((out / file.relative_to(out).parts[0]).stat().st_mode)
+        return replace(file, target)
+
+    monkeypatch.setattr(Path, "replace", watched)
+    send("one", a="new")
+    assert modes == {out.stat().st_mode}
+    assert {path.name for path in out.iterdir()} == {"a", ".lrsched-one.json"}
