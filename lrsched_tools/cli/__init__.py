@@ -12,8 +12,9 @@ import sys
 import unicodedata
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 from typing import NoReturn
+
+from lrsched_tools.publishing.edition import edition
 
 COMMANDS: list[str] = [
     "solve",
@@ -30,6 +31,14 @@ _PLAINER = {"−": "-", "–": "-", "≥": ">=", "≤": "<=", "×": "x", "…": 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"lrsched: {message} (see `{self.prog} --help`)\n")
+
+
+class _Version(argparse.Action):
+    """In a clone the version comes from git, which the other commands should not wait for."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
+        print("lrsched", edition())
+        parser.exit()
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -50,7 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="lrsched")
     parser = _Parser(prog="lrsched", description="How many patients to book in each clinic slot.")
-    parser.add_argument("--version", action="version", version=f"lrsched {version('lrsched')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
         import_module(f"lrsched_tools.cli.{name}").register(commands)

@@ -9,7 +9,8 @@ from pathlib import Path
 PARTS = ("_config.yml", "_toc.yml", "assignments", "book", "notebooks")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-ROOT = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent
+INSTALLED = (_PACKAGE / "_book").is_dir()
+ROOT = _PACKAGE / "_book" if INSTALLED else _PACKAGE.parent
 
 
 def chapters() -> dict[str, Path]:

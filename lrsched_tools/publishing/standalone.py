@@ -7,50 +7,71 @@ from copy import deepcopy
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
+from lrsched_tools.publishing.edition import RELEASE
+
 #: Where a link to another file of the book should lead instead. None leaves only its text.
 Relink = Callable[[str], str | None]
 
 # The target is a page or a notebook of the book, or a heading in this one.
 _LINK = re.compile(r"\[([^\[\]]+)\]\(((?:[\w./-]+\.(?:ipynb|md))(?:#[^\s()]*)?|#[^\s()]+)\)")
 
+# Releases before 0.3 have no lrsched_tools, and so no way to be asked.
 _SETUP = """\
-# Checks that the book's package is installed.
+# Checks that the book's package is installed, and is new enough for this notebook.
+from importlib import import_module
 from importlib.util import find_spec
-
+{install}
+remedy = {remedy!r}
 if find_spec("lrsched") is None:
     raise ModuleNotFoundError(
-        "This notebook needs the lrsched package. The book's page 'Run it yourself' offers it in "
-        "a zip, and can also run this notebook in your browser. It is not on PyPI."
+        f"This notebook needs the lrsched package, which is not on PyPI. {{remedy}}"
+    )
+if not (
+    find_spec("lrsched_tools")
+    and import_module("lrsched_tools.publishing.edition").at_least("{needs}")
+):
+    raise ImportError(
+        f"This notebook needs lrsched {needs} or later, and yours is older. {{remedy}}"
     )"""
 
-_SETUP_FROM_SITE = """\
-# Checks that the book's package is installed. On Colab and Binder, installs it.
+_FROM_THE_ZIP = (
+    "The book's page 'Run it yourself' offers it in a zip: install that, and restart the kernel. "
+    "That page can also run this notebook in your browser."
+)
+_FROM_THE_SITE = "Run this in a new cell, then restart the kernel: %pip install -r "
+
+_INSTALL = """\
 import os
 import subprocess
 import sys
 from importlib import invalidate_caches
-from importlib.util import find_spec
 
-if find_spec("lrsched") is None:
-    wheel = {wheel!r}
-    if "google.colab" not in sys.modules and not any(
-        name.startswith(("COLAB_", "BINDER_")) for name in os.environ
-    ):
-        raise ModuleNotFoundError(
-            "This notebook needs the lrsched package, which is not on PyPI. "
-            f"Run this in a new cell, and then start again: %pip install {{wheel}}"
-        )
-    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", wheel], check=True)
-    invalidate_caches()"""
+# Colab and Binder start without it, so there it is installed.
+if find_spec("lrsched") is None and (
+    "google.colab" in sys.modules or any(n.startswith(("COLAB_", "BINDER_")) for n in os.environ)
+):
+    requirements = {requirements!r}
+    subprocess.run([sys.executable, "-m", "pip", "install", "-q", "-r", requirements], check=True)
+    invalidate_caches()
+"""
 
 
 def standalone(
-    notebook: NotebookNode, relink: Relink = lambda _: None, wheel_url: str = ""
+    notebook: NotebookNode,
+    relink: Relink = lambda _: None,
+    requirements: str = "",
+    needs: str = RELEASE,
 ) -> NotebookNode:
-    """A copy with its links changed, whose first code cell looks for the package."""
+    """A copy with its links changed, whose first code cell looks for the package.
+
+    ``needs`` is the oldest version that will do, and ``requirements`` is the address of a file
+    from which pip can install the newest.
+    """
     notebook = relinked(notebook, relink)
+    install = _INSTALL.format(requirements=requirements) if requirements else ""
+    remedy = _FROM_THE_SITE + requirements if requirements else _FROM_THE_ZIP
     setup = new_code_cell(
-        _SETUP_FROM_SITE.format(wheel=wheel_url) if wheel_url else _SETUP,
+        _SETUP.format(install=install, remedy=remedy, needs=needs),
         id="setup",
         metadata={"tags": ["setup"], "jupyter": {"source_hidden": True}},
     )

@@ -1,33 +1,24 @@
 """Running notebooks in the browser: a served site, under a sub-path, with the outside cut off."""
 
-import os
 import shutil
-import threading
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import lab
 import nbformat
 import pytest
 
 from lrsched_tools.cli import main
-from lrsched_tools.publishing import sources
+from lrsched_tools.publishing import pyodide, sources
 from lrsched_tools.publishing.execute import execute
-from lrsched_tools.publishing.serve import server
-
-PYODIDE = os.environ.get("LRSCHED_PYODIDE")
-pytestmark = pytest.mark.skipif(
-    not PYODIDE, reason="running code in the browser needs a copy of Pyodide: set LRSCHED_PYODIDE"
-)
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    root = tmp_path_factory.mktemp("host")
-    assert main(["book", "--stored", "--pyodide", PYODIDE, "--out", str(root / "a" / "b")]) == 0
-    with server(root, port=0) as running:
-        threading.Thread(target=running.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{running.server_port}/a/b/"
-        running.shutdown()
+def address(site):
+    if not (site / "lite/static/pyodide").is_dir():
+        pytest.skip("running code in the browser needs a site built with --pyodide")
+    with lab.hosted(site) as address:
+        yield address
 
 
 @pytest.fixture
@@ -37,7 +28,8 @@ def launch(browser, address):
     The test fails if anything is asked of another host, or sent to ours.
     """
     context, problems = browser.new_context(), []
-    ours = (address.removesuffix("a/b/"), "blob:", "data:")
+    port = urlsplit(address).port
+    ours = (f"http://127.0.0.1:{port}/", f"http://plain.test:{port}/", "blob:", "data:")
     context.route(lambda url: not url.startswith(ours), lambda route: route.abort())
 
     def watch(request):
@@ -48,9 +40,9 @@ def launch(browser, address):
 
     context.on("request", watch)
 
-    def open_chapter(name):
+    def open_chapter(name, host="127.0.0.1"):
         page = context.new_page()
-        page.goto(f"{address}notebooks/{name}.html")
+        page.goto(f"{address.replace('127.0.0.1', host)}notebooks/{name}.html")
         with context.expect_page() as opened:
             page.get_by_role("link", name="Run in your browser").click()
         lab.wait_for_notebook(opened.value, f"notebooks/{name}.ipynb")
@@ -64,6 +56,11 @@ def launch(browser, address):
 def native(name, **parameters):
     [notebook] = execute([sources.chapter(name)], parameters)
     return lab.shown(notebook.cells)
+
+
+def printed(cells):
+    assert not lab.complaints(cells)
+    return "".join("".join(output["text"]) for output in lab.outputs(cells))
 
 
 def test_figure_4_with_a_changed_parameter_matches_the_native_run(launch):
@@ -107,7 +104,6 @@ def test_a_student_uploads_an_assignment(launch, tmp_path):
     [solved] = tmp_path.glob("instructor/*.ipynb")
     [blank] = tmp_path.glob("students/*.ipynb")
     page = launch("figure4")
-    lab.wait_for_kernel(page)
     for source, name in [(blank, "blank.ipynb"), (solved, "solved.ipynb")]:
         lab.upload(page, shutil.copy(source, tmp_path / name))
         page.locator(".jp-DirListing-item", has_text=name).dblclick()
@@ -117,3 +113,48 @@ def test_a_student_uploads_an_assignment(launch, tmp_path):
         assert ("NotImplementedError" in str(errors)) == (source == blank)
     assert not lab.complaints(cells)
     assert "Passed" in str(lab.outputs(cells))
+
+
+def test_released_imports_work_and_the_wheel_has_no_solutions(launch):
+    page = launch("figure4")
+    lab.replace_cells(
+        page,
+        "import lrsched.teaching.checks, lrsched_tools.teaching.checks, pyodide\n"
+        "from lrsched_tools.publishing import sources\n"
+        "print(lrsched.teaching.checks is lrsched_tools.teaching.checks, pyodide.__version__)",
+        "books = [path.read_text() for path in sources.ROOT.parent.rglob('*.ipynb')]\n"
+        "print(len(books), sum('BEGIN SOLUTION' in text for text in books))",
+    )
+    expected = ["True", pyodide.VERSION, str(len(sources.chapters())), "0"]
+    assert printed(lab.run_all(page)).split() == expected
+
+
+def test_on_plain_http_python_reads_an_upload_and_stop_ends_a_run(launch, tmp_path):
+    page = launch("figure4", host="plain.test")
+    assert not page.evaluate("isSecureContext")
+    log = tmp_path / "门诊 log.csv"
+    log.write_bytes("日期,状态".encode("gbk"))
+    lab.upload(page, log)
+    read = f"print(open('{log.name}', encoding='gbk').read())"
+    lab.replace_cells(page, read, "while True: pass")
+    lab.choose(page, "Run", "runmenu:run-all")
+    page.locator(".jp-OutputArea-output", has_text="日期,状态").wait_for(timeout=lab.PATIENCE)
+
+    page.locator("[data-command='notebook:interrupt-kernel']:visible").first.click()
+    lab.notice(page, "Stopped.")
+    lab.replace_cells(page, read)
+    lab.choose(page, "Run", "runmenu:restart-and-run-all")
+    page.locator(".jp-Dialog .jp-mod-accept").click()
+    assert printed(lab.finished(page)) == "日期,状态\n"
+
+
+def test_a_library_that_does_not_arrive_is_named_and_nothing_is_erased(browser, address):
+    with browser.new_context(service_workers="block") as context:
+        context.route("**/scipy-*.whl", lambda route: route.abort())
+        page = context.new_page()
+        page.goto(f"{address}lite/lab/index.html?path=notebooks/figure4.ipynb")
+        lab.wait_for_notebook(page, "notebooks/figure4.ipynb")
+        before = lab.cells(page)
+        lab.choose(page, "Run", "runmenu:run-all")
+        lab.notice(page, "scipy could not be fetched")
+        assert lab.cells(page) == before

@@ -7,7 +7,6 @@ import pytest
 from lrsched_book.explorer_days import START, STOPS
 
 from lrsched import Clinic, evaluate, solve
-from lrsched_tools.publishing.pdf import join_pages
 from lrsched_tools.teaching.assignments import assignments
 
 EXPLORER = "book/explorer.html"
@@ -76,13 +75,6 @@ def test_the_fullest_day_fits_on_a_phone(visit):
         page.locator(f"#lr-{slider}").press(key)
     assert page.locator(".lr-bookings > div").count() == max(STOPS["slots"])
     assert page.locator(".lr-explorer").evaluate("box => box.scrollWidth <= box.clientWidth")
-
-
-def test_paper_gets_a_table_in_place_of_the_sliders(visit, site):
-    assert visit(EXPLORER).locator(".lr-explorer-still").is_hidden()
-    printed = join_pages(site)
-    assert 'type="range"' not in printed
-    assert "\N{NO-BREAK SPACE}".join(map(str, solve(Clinic(**START)).schedule)) in printed
 
 
 @pytest.mark.parametrize("name", assignments())

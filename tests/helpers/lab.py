@@ -1,13 +1,29 @@
 """Driving JupyterLite as a reader would, and reading what a notebook then shows."""
 
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 from playwright.sync_api import expect
+
+from lrsched_tools.publishing.serve import server
 
 PATIENCE = 10 * 60 * 1000  # Only a hang should fail a test, however slow the machine.
 CURRENT = "jupyterapp.shell.currentWidget"
 
 
+@contextmanager
+def hosted(site):
+    """The address of the site, served under a sub-path."""
+    with TemporaryDirectory() as root, server(Path(root), port=0) as running:
+        Path(root, "our book").symlink_to(site)
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}/our%20book/"
+        running.shutdown()
+
+
 def wait_for_notebook(page, path):
-    """JupyterLab ignores Run All for a moment, until the notebook's session is ready."""
     page.wait_for_function(
         f"path => window.jupyterapp && {CURRENT}?.context?.isReady"
         f" && {CURRENT}.context.path == path && {CURRENT}.sessionContext.isReady"
@@ -17,11 +33,31 @@ def wait_for_notebook(page, path):
     )
 
 
-def wait_for_kernel(page):
-    kernel = f"{CURRENT}.sessionContext.session.kernel"
-    reply = f"{kernel}.requestExecute({{code: '0', silent: true}}).done"
-    page.evaluate(f"() => {{ {reply}.then(() => self.up = true) }}")
-    page.wait_for_function("self.up", timeout=PATIENCE)
+def cells(page):
+    return page.evaluate(f"{CURRENT}.model.toJSON().cells")
+
+
+def replace_cells(page, *sources):
+    page.evaluate(
+        f"""sources => {{
+            const notebook = {CURRENT}.model.sharedModel;
+            const old = notebook.cells.length;
+            notebook.addCells(sources.map(source => ({{cell_type: "code", source}})));
+            notebook.deleteCellRange(0, old);
+        }}""",
+        sources,
+    )
+
+
+def choose(page, menu, command):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(f".lm-Menu [data-command='{command}']").click()
+
+
+def notice(page, text):
+    found = page.locator(".lr-notices [role=alert]", has_text=text)
+    found.wait_for(timeout=PATIENCE)
+    return found
 
 
 def edit(page, old, new):
@@ -40,8 +76,11 @@ def edit(page, old, new):
 def run_all(page):
     """Choose Run All Cells from the menu, and return the code cells once the kernel has stopped."""
     page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+    choose(page, "Run", "runmenu:run-all")
+    return finished(page)
+
+
+def finished(page):
     page.wait_for_function(
         f"""() => {{
             const cells = {CURRENT}.model.sharedModel.cells.filter(c => c.cell_type == "code");
@@ -52,8 +91,7 @@ def run_all(page):
         timeout=PATIENCE,
     )
     expect(page.locator(".jp-Dialog")).to_have_count(0)
-    cells = page.evaluate(f"{CURRENT}.model.toJSON().cells")
-    return [cell for cell in cells if cell["cell_type"] == "code"]
+    return [cell for cell in cells(page) if cell["cell_type"] == "code"]
 
 
 def outputs(cells):

@@ -35,11 +35,11 @@ class Environment:
         readme = ["--slots", "16", "--no-show", "30%", "--wait-cost", "0.2", "--json"]
         assert json.loads(self.run("lrsched", "solve", *readme).stdout)["optimal"]
 
-    def assert_publishes(self, *book_options):
+    def assert_publishes(self):
         self.run("lrsched", "run", "figure4", "--out", "figure")
         made = {path.suffix for path in (self.work / "figure").glob("[!.]*")}
         assert made == {".ipynb", ".html", ".png", ".pdf", ".csv"}
-        self.run("lrsched", "book", "--out", "site", *book_options)
+        self.run("lrsched", "book", "--out", "site")
         assert (self.work / "site" / "index.html").exists()
         pages = {path.stem for path in self.work.glob("site/notebooks/*.html")}
         assert pages == set(sources.chapters())

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import threading
 from io import BytesIO
 from pathlib import Path
@@ -9,8 +10,10 @@ from zipfile import ZipFile
 
 import nbformat
 import pytest
+from lrsched_book import wheels
 
 from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.edition import RELEASE
 from lrsched_tools.publishing.serve import server
 from lrsched_tools.publishing.standalone import standalone
 from lrsched_tools.teaching.assignments import assignments
@@ -35,7 +38,7 @@ def test_the_zip_needs_one_pip_command(environment):
     ZipFile(ZIP).extractall(environment.work)
     environment.work /= ZIP.stem
     environment.install("-r", "requirements.txt")
-    environment.run("jupyter", "lab", "--version")
+    environment.run("python", "-m", "jupyterlab", "--version")
     environment.run("jupyter", "execute", "notebooks/figure4.ipynb", PATH=str(environment.bin))
     environment.assert_solves()
     notebooks = list(environment.work.glob("*/*.ipynb"))
@@ -58,17 +61,26 @@ def test_a_notebook_alone_has_no_dead_link(path):
     assert not linked_files(path)
 
 
-def test_a_notebook_alone_says_what_it_needs_and_installs_it_only_on_a_service(environment):
-    alone = nbformat.read(SITE / "_sources/notebooks/figure4.ipynb", as_version=4)
-    failure = environment.run("python", "-c", setup_cell(alone), status=1)
+def test_a_notebook_alone_names_the_remedy_for_a_missing_or_older_package(environment, tmp_path):
+    alone = setup_cell(nbformat.read(SITE / "_sources/notebooks/figure4.ipynb", as_version=4))
+    failure = environment.run("python", "-c", alone, status=1)
     assert "needs the lrsched package" in failure.stderr.splitlines()[-1]
 
-    [wheel] = SITE.glob("downloads/*.whl")
-    with server(wheel.parent, port=0) as running:
+    newest = max(SITE.glob("downloads/*.whl"))
+    shutil.copy(newest, tmp_path)
+    older, contents = wheels.our_wheel(f"{RELEASE}.1")
+    (tmp_path / older).write_bytes(contents)
+    with server(tmp_path, port=0) as running:
         threading.Thread(target=running.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{running.server_port}/{wheel.name}"
-        code = setup_cell(standalone(nbformat.v4.new_notebook(), wheel_url=url))
-        assert f"%pip install {url}" in environment.run("python", "-c", code, status=1).stderr
+        site = f"http://127.0.0.1:{running.server_port}"
+        (tmp_path / "requirements.txt").write_text(f"{site}/{older}")
+        notebook = standalone(nbformat.v4.new_notebook(), requirements=f"{site}/requirements.txt")
+        code, remedy = setup_cell(notebook), f"%pip install -r {site}/requirements.txt"
+        assert remedy in environment.run("python", "-c", code, status=1).stderr
         environment.run("python", "-c", f"{code}\nimport lrsched", BINDER_REQUEST="yes")
+        assert "yours is older" in environment.run("python", "-c", alone, status=1).stderr
+
+        (tmp_path / "requirements.txt").write_text(f"{site}/{newest.name}")
+        environment.run("pip", *remedy.split()[1:])
         running.shutdown()
-    environment.assert_solves()
+    environment.run("python", "-c", alone)

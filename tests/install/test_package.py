@@ -1,27 +1,52 @@
 """The package from a wheel, and from the last commit with the oldest libraries that it allows."""
 
 import json
+import re
 import subprocess
 import sys
 import tomllib
+from io import BytesIO
+from zipfile import ZipFile
 
 import pandas as pd
+import pytest
 from packaging.requirements import Requirement
 
 from lrsched_tools.publishing import sources
+from lrsched_tools.publishing.edition import RELEASE
 
 ROOT = sources.ROOT
 
 
-def test_from_a_wheel_without_and_with_the_book_extra(environment, tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
-    [wheel] = tmp_path.glob("*.whl")
+@pytest.fixture
+def download(tmp_path):
+    """The last commit as a folder without git, with a name that is not ASCII."""
+    archive = subprocess.check_output(["git", "archive", "--format=zip", "HEAD"], cwd=ROOT)
+    ZipFile(BytesIO(archive)).extractall(tmp_path / "门诊部")
+    return tmp_path / "门诊部"
+
+
+def test_from_a_wheel_built_without_git(environment, download):
+    subprocess.run([sys.executable, "-m", "build", download], check=True)
+    [wheel] = download.glob("dist/*.whl")
     environment.install(str(wheel))
     environment.assert_solves()
+    assert_is_an_edition(environment)
     assert "figure4" in environment.run("lrsched", "run", "--list").stdout
     assert "`book` extra" in environment.run("lrsched", "book", status=2).stderr
-    environment.install(f"{wheel}[book]")
-    environment.assert_publishes("--stored")  # The test below executes every chapter.
+
+
+def test_an_editable_install_does_not_depend_on_the_locale(environment, download):
+    environment.install("--no-deps", "-e", download)
+    path_files = environment.bin.parent.glob("lib/*/site-packages/*.pth")
+    assert all(path.read_bytes().isascii() for path in path_files)
+    where = "import lrsched_tools; print(lrsched_tools.__file__)"
+    assert environment.run("python", "-c", where).stdout.startswith(str(download))
+
+
+def assert_is_an_edition(environment):
+    version = environment.run("lrsched", "--version").stdout
+    assert re.fullmatch(rf"lrsched {re.escape(RELEASE)}\.\d{{14}}\n", version)
 
 
 def lowest_versions():
@@ -37,6 +62,7 @@ def test_from_a_git_url_with_the_lowest_versions(environment, tmp_path):
     url = ROOT.as_uri().replace("file://", "file://localhost")  # Older pips insist on a host.
     environment.install(f"lrsched[book,lab] @ git+{url}", versions=tmp_path / "lowest.txt")
     environment.assert_solves()
+    assert_is_an_edition(environment)
 
     days = pd.date_range("2024-03-01 09:00", periods=40)
     log = pd.DataFrame({"date": days, "status": ["attended"] * 30 + ["no show"] * 10})

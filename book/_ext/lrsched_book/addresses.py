@@ -1,11 +1,14 @@
 """Where things are: within the site, and on the web if the site's address is known."""
 
 import re
-from importlib.metadata import version
 
 from sphinx.config import Config
 
-WHEEL = f"downloads/lrsched-{version('lrsched')}-py3-none-any.whl"
+from lrsched_tools.publishing.edition import edition
+
+WHEEL = f"downloads/lrsched-{edition()}-py3-none-any.whl"
+#: The wheel's name changes with each edition. Notebooks install through this file, which names it.
+REQUIREMENTS = "downloads/requirements.txt"
 ZIP = "downloads/lrsched-notebooks.zip"
 LITE = "lite"
 #: Colab and Binder read only from a repository, so the workflow pushes the site to this branch.
@@ -27,12 +30,12 @@ def github_project(config: Config) -> str:
     return found[1] if found else ""
 
 
-def wheel_url(config: Config) -> str:
-    """From where a notebook can install the package, or nothing."""
+def download_url(config: Config, path: str) -> str:
+    """From where pip can fetch a file of the site, or nothing."""
     if site := site_url(config):
-        return site + WHEEL
+        return site + path
     project = github_project(config)
-    return project and f"https://github.com/{project}/raw/{BRANCH}/{WHEEL}"
+    return project and f"https://github.com/{project}/raw/{BRANCH}/{path}"
 
 
 def hosted_notebooks(config: Config, path: str) -> dict[str, str]:

@@ -14,6 +14,7 @@ from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
+from lrsched_tools.publishing.edition import edition
 from lrsched_tools.publishing.standalone import Relink, relinked, standalone
 from lrsched_tools.teaching.copies import personal_copy, without_solutions
 
@@ -25,7 +26,7 @@ _README = """\
 The notebooks of "{title}". With Python 3.11 or later, type in this folder:
 
     python -m pip install -r requirements.txt
-    jupyter lab
+    python -m jupyterlab
 
 Then open a chapter in notebooks/, or an assignment in assignments/. A chapter's settings are in
 its first visible code cell. Change them, and choose Run > Run All Cells.
@@ -33,18 +34,26 @@ its first visible code cell. Change them, and choose Run > Run All Cells.
 The first command installs the wheel that is in this folder, and fetches the libraries it needs.
 """
 
+# Notebooks downloaded from this release install a wheel of its name, so that address stays.
+_LAST_WITHOUT_EDITIONS = "0.2.0"
+
 
 def write(app: Sphinx, failure: Exception | None) -> None:
     """Handle ``build-finished``."""
     if failure or app.builder.format != "html":
         return
     notebooks, site = _notebooks(app), addresses.site_url(app.config)
-    wheel_name, wheel = wheels.our_wheel()
+    wheel_name, wheel = wheels.our_wheel(edition())
     files = {
         addresses.WHEEL: wheel,
         ".nojekyll": b"",  # Or GitHub Pages would leave out every folder that starts with _.
         "binder/runtime.txt": b"python-3.12\n",
     }
+    if requirements := addresses.download_url(app.config, addresses.REQUIREMENTS):
+        wheel_url = addresses.download_url(app.config, addresses.WHEEL)
+        files[addresses.REQUIREMENTS] = f"{wheel_url}\n".encode()
+        old_name, same_code = wheels.our_wheel(_LAST_WITHOUT_EDITIONS)
+        files[f"downloads/{old_name}"] = same_code
     in_zip = {
         "README.txt": _README.format(title=app.config.html_title).encode(),
         "requirements.txt": f"--prefer-binary\n./{wheel_name}[book,lab]\n".encode(),
@@ -53,13 +62,13 @@ def write(app: Sphinx, failure: Exception | None) -> None:
     in_browser = {}
     for path, notebook in notebooks.items():
         alone = _relink(path, {path: notebook}, site)
-        text = nbformat.writes(standalone(notebook, alone, addresses.wheel_url(app.config)))
+        text = nbformat.writes(standalone(notebook, alone, requirements, edition()))
         files[f"_sources/{path}"] = text.encode()
         # book/_static/download.js explains this twin.
         twin = f"saveNotebook({json.dumps(Path(path).name)}, {json.dumps(text)});\n"
         files[f"_sources/{path}.js"] = twin.encode()
 
-        together = standalone(notebook, _relink(path, notebooks, site))
+        together = standalone(notebook, _relink(path, notebooks, site), needs=edition())
         in_zip[path] = nbformat.writes(together).encode()
 
         in_browser[path] = relinked(notebook, _relink(path, notebooks, lite.SITE))

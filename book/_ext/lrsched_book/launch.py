@@ -35,13 +35,18 @@ def below_title(notebook: NotebookNode, markdown: str) -> None:
         cell.source = f"{title}\n\n{markdown}\n\n{rest}"
 
 
+def run_address(config: Config, path: str) -> str:
+    """What runs a notebook in the browser, from a page one folder down in the site, or nothing."""
+    return f"../{addresses.LITE}/lab/index.html?path={path}" if config.lr_browser else ""
+
+
 def _links(config: Config, path: str, download: str) -> str:
     """For a page one folder down in the site."""
-    lab = f"../{addresses.LITE}/lab/index.html?path={path}"
+    lab = run_address(config, path)
     run = f'<a class="lr-run" href="{lab}" target="_blank">Run in your browser</a>'
     hosted = addresses.hosted_notebooks(config, path)
     links = [
-        run if config.lr_browser else "",
+        run if lab else "",
         f'<a class="lr-save" href="../_sources/{path}" download>{download}</a>',
         *(f'<a href="{escape(url)}">Open in {name}</a>' for name, url in hosted.items()),
         f"<span>{slow}</span>" if (slow := duration(config, path)) else "",

@@ -13,9 +13,12 @@ from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 
+from lrsched_tools.publishing import pyodide
+from lrsched_tools.publishing.edition import edition
+
 from . import addresses, wheels
 
-#: What a notebook's link to a page of the book starts with. book/_static/lite.js completes it.
+#: What a notebook's link to a page of the book starts with. _static/lite/links.js completes it.
 SITE = "../"
 ADVICE = (
     "To run this notebook, choose **Run > Run All Cells** from the menu. "
@@ -23,19 +26,24 @@ ADVICE = (
 )
 
 _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-_FROM_PYODIDE = ["charset-normalizer", "joblib", "matplotlib", "numpy", "pandas", "scipy", "tqdm"]
 # The kernel's script is in lite/extensions/@jupyterlite/pyodide-kernel-extension/static.
 _SITE_FROM_KERNEL = "../" * 5
 _START = "/lib/python3.12/site-packages/lrsched_tools/_book/book/_ext/lrsched_book/browser_start.py"
 _BUILD = ["build", "--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
+_SCRIPTS = ("links", "notices", "editions", "python", "start")
+_AUTOSAVE_SECONDS = 5  # JupyterLab's own two minutes would lose edits to a reload.
+# Release 0.2 did not label its notebooks. These are their fingerprints.
+_UNLABELLED = Path(__file__).with_name("unlabelled.json")
 
 
 def build(app: Sphinx, notebooks: Mapping[str, NotebookNode]) -> None:
     """Add JupyterLite to the site, holding these notebooks."""
+    fingerprints = {path: fingerprint(notebook) for path, notebook in notebooks.items()}
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for path, notebook in notebooks.items():
             notebook.metadata["kernelspec"] = _KERNEL
+            notebook.metadata["lrsched"] = {"edition": edition(), "fingerprint": fingerprints[path]}
             (folder / "files" / path).parent.mkdir(parents=True, exist_ok=True)
             # nbformat would split outputs into lines, which JupyterLite does not join again.
             (folder / "files" / path).write_text(json.dumps(notebook))
@@ -45,21 +53,34 @@ def build(app: Sphinx, notebooks: Mapping[str, NotebookNode]) -> None:
         (folder / "pypi" / name).write_bytes(comm)
         if app.config.lr_pyodide:
             shutil.copytree(app.config.lr_pyodide, folder / "static" / "pyodide")
-        (folder / "jupyter-lite.json").write_text(json.dumps(_settings(app.config.html_title)))
+        (folder / "jupyter-lite.json").write_text(
+            json.dumps(settings(app.config.html_title, fingerprints))
+        )
 
         command = [sys.executable, "-m", "jupyterlite_core", *_BUILD]
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if result.returncode:
             raise SphinxError(f"JupyterLite did not build: {result.stderr[-2000:]}")
-        _add_script(folder / "_output" / "lab" / "index.html")
+        _add_scripts(folder / "_output" / "lab" / "index.html")
         shutil.copytree(folder / "_output", app.outdir / addresses.LITE, dirs_exist_ok=True)
 
 
-def _settings(title: str) -> dict[str, Any]:
+def fingerprint(notebook: NotebookNode) -> str:
+    """The 64-bit FNV-1a hash of the cells' kinds and text, as _static/lite/editions.js takes it."""
+    text = "".join(f"{cell.cell_type}\0{cell.source}\0" for cell in notebook.cells)
+    value = 0xCBF29CE484222325
+    for byte in text.encode():
+        value = (value ^ byte) * 0x100000001B3 % 2**64
+    return f"{value:016x}"
+
+
+def settings(title: str, fingerprints: Mapping[str, str]) -> dict[str, Any]:
+    """The contents of ``jupyter-lite.json``."""
     kernel = {
+        "pyodideUrl": f"{pyodide.OFFICIAL}pyodide.js",  # The build replaces it by the site's own.
         "loadPyodideOptions": {
             # Loaded as the kernel starts, so that a notebook needs no cell to install them.
-            "packages": [*_FROM_PYODIDE, _SITE_FROM_KERNEL + addresses.WHEEL],
+            "packages": [*pyodide.LIBRARIES, _SITE_FROM_KERNEL + addresses.WHEEL],
             "env": {"PYTHONSTARTUP": _START},
         },
         "disablePyPIFallback": True,  # The name lrsched is not ours there.
@@ -70,11 +91,22 @@ def _settings(title: str) -> dict[str, Any]:
             "appName": title,
             "exposeAppInBrowser": True,
             "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
+            "settingsOverrides": {
+                "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": _AUTOSAVE_SECONDS}
+            },
+            "lrsched": {
+                "edition": edition(),
+                "fingerprints": fingerprints,
+                "unlabelled": json.loads(_UNLABELLED.read_bytes()),
+            },
         },
     }
 
 
-def _add_script(page: Path) -> None:
-    script = '<script src="../../_static/lite.js" defer></script>'
-    html = page.read_text(encoding="utf-8")
-    page.write_text(html.replace("</head>", f"{script}</head>"), encoding="utf-8")
+def _add_scripts(page: Path) -> None:
+    """They go before JupyterLite's own. The edition in their address defeats a browser's cache."""
+    folder, query = "../../_static/lite", f"?v={edition()}"
+    tags = [f'<script src="{folder}/{name}.js{query}"></script>' for name in _SCRIPTS]
+    tags.append(f'<link rel="stylesheet" href="{folder}/notices.css{query}">')
+    head, first, rest = page.read_text(encoding="utf-8").partition("<script")
+    page.write_text("".join([head, *tags, first, rest]), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Wheels made from what is installed, so that the build needs neither a network nor a checkout."""
 
+import re
 from base64 import urlsafe_b64encode
 from collections.abc import Mapping
 from hashlib import sha256
@@ -27,7 +28,7 @@ def zipped(contents: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def our_wheel() -> tuple[str, bytes]:
+def our_wheel(version: str) -> tuple[str, bytes]:
     """As `wheel`, for lrsched with its tools and the book's sources inside."""
     # Students install this wheel, and the assignments' sources hold the solutions.
     parts = [part for part in sources.PARTS if part != "assignments"]
@@ -36,17 +37,23 @@ def our_wheel() -> tuple[str, bytes]:
         for part in parts
         for path in sources.files_in(sources.ROOT / part)
     }
-    return wheel("lrsched", _files_of("lrsched_tools") | book)
+    return wheel("lrsched", _files_of("lrsched_tools") | book, version)
 
 
-def wheel(name: str, extra: Mapping[str, bytes] | None = None) -> tuple[str, bytes]:
+def wheel(
+    name: str, extra: Mapping[str, bytes] | None = None, version: str = ""
+) -> tuple[str, bytes]:
     """The file name and contents of a wheel of one installed, pure-Python package."""
     installed = distribution(name)
-    stem = f"{name}-{installed.version}"
+    version = version or installed.version
+    stem = f"{name}-{version}"
     contents = _files_of(name) | dict(extra or {})
     for file in installed.files or []:
         if file.parts[0].endswith(".dist-info") and file.parts[1] in _PUBLISHED:
-            contents[file.as_posix()] = file.read_binary()
+            contents["/".join([f"{stem}.dist-info", *file.parts[1:]])] = file.read_binary()
+    metadata = f"{stem}.dist-info/METADATA"
+    line = f"Version: {version}".encode()
+    contents[metadata] = re.sub(rb"(?m)^Version: \S+", line, contents[metadata], count=1)
     contents[f"{stem}.dist-info/WHEEL"] = _TAGS.encode()
     record = f"{stem}.dist-info/RECORD"
     lines = [f"{path},sha256={_digest(data)},{len(data)}\n" for path, data in contents.items()]

@@ -223,8 +223,11 @@ def assert_knows_its_addresses(site):
     } <= links
     opening, setup, *_ = nbformat.read(site / path, as_version=4).cells
     assert "(https://o.example/n/book/intro.html)" in opening.source
-    [wheel] = site.glob("downloads/*.whl")
-    assert f"https://o.example/n/downloads/{wheel.name}" in setup.source
+    assert "https://o.example/n/downloads/requirements.txt" in setup.source
+    released, wheel = sorted(path.name for path in site.glob("downloads/*.whl"))
+    assert released == "lrsched-0.2.0-py3-none-any.whl"  # That release's notebooks ask for it.
+    listed = (site / "downloads" / "requirements.txt").read_text()
+    assert listed == f"https://o.example/n/downloads/{wheel}\n"
     assert (site / ".nojekyll").exists()
 
 

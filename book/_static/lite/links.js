@@ -1,5 +1,5 @@
-// Loaded by JupyterLite, which takes every relative link for a file of its own. A notebook's link
-// to a page of the book cannot be absolute, since the site's address is unknown until it is served.
+// JupyterLite takes every relative link for a file of its own. A notebook's link to a page of the
+// book cannot be absolute, since the site's address is unknown until it is served.
 function pointAtTheBook() {
   for (const link of document.querySelectorAll('a[href*="/lite/files/book/"]')) {
     link.href = link.href.replace("/lite/files/book/", "/book/");
