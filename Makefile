@@ -2,8 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
+SOURCE := official
+TESTS := lrsched lrsched_tools tests notebooks
 
-.PHONY: help book serve pdf lab quick test lint refresh benchmark install
+.PHONY: help book serve pdf pyodide lab quick test lint refresh benchmark install
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
@@ -18,6 +20,9 @@ serve: .venv/has-book ## Show the site, where chapters also run in the browser
 pdf: .venv/has-book ## Write the article and the book as PDFs to _build/pdf
 	$(BIN)/python -m lrsched book --pdf --out _build/pdf
 
+pyodide: .venv/has-book ## Fetch the browser's Python to _build/pyodide, for a site to include
+	$(BIN)/python -m lrsched_tools.publishing.pyodide _build/pyodide $(SOURCE)
+
 lab: .venv/has-lab ## Open the chapters in JupyterLab
 	$(BIN)/python -m jupyterlab notebooks
 
@@ -26,8 +31,7 @@ quick: install ## Test the library alone, in about a minute
 
 # loadscope keeps the cells of one notebook together, on one worker.
 test: install ## Test both packages, and check every notebook against its stored outputs
-	$(PYTEST) --dist loadscope --doctest-modules --nbval --nbval-current-env \
-		lrsched lrsched_tools tests notebooks
+	$(PYTEST) --dist loadscope --doctest-modules --nbval --nbval-current-env $(TESTS)
 
 lint: install ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -12,18 +12,24 @@ permissions:
 
 jobs:
   check:
+    strategy:
+      fail-fast: false
+      matrix:
+        stage: [lint, packages, notebooks, site, install]
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # The tests install from this clone, and read the released commit.
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      - run: bash .ci/run
+      - run: bash .ci/run ${{ matrix.stage }}
+        env:
+          LRSCHED_PYODIDE: official
 
   publish:
     needs: check
@@ -39,27 +45,32 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
       - id: pages
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
+      - name: Fetch Pyodide, so that the site depends on no third party
+        run: make pyodide
       - name: Build the site for its address
         env:
           SITE_URL: ${{ steps.pages.outputs.base_url }}
-        run: make book OPTIONS="--repository $GITHUB_SERVER_URL/$GITHUB_REPOSITORY --site-url $SITE_URL"
-      - uses: actions/upload-pages-artifact@v3
+        run: >-
+          make book OPTIONS="--pyodide _build/pyodide --site-url $SITE_URL
+          --repository $GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
       - name: Push the site to gh-pages, from where Colab and Binder read the notebooks
         run: |
           git config user.name "$GITHUB_ACTOR"
           git config user.email "$GITHUB_ACTOR@users.noreply.github.com"
           export GIT_INDEX_FILE="$RUNNER_TEMP/site-index"
+          rm -r _build/html/lite # They do not need it, and every clone would download it.
           git --work-tree _build/html add --all --force
           git push --force origin "$(git commit-tree -m "Site of $GITHUB_SHA" "$(git write-tree)"):refs/heads/gh-pages"
