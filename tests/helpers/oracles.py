@@ -3,6 +3,7 @@
 import csv
 import itertools
 import math
+import random
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,20 @@ def day_of(row):
         service=service_from_moments(float(length), 0.5) if length else None,
         slot_length=minutes if length else None,
     )
+
+
+def mornings(count, seed):
+    """Random mornings of 16 slots with hourly no-show rates and cheap waiting, so long queues."""
+    chance = random.Random(seed)
+    for _ in range(count):
+        rates = [round(chance.uniform(0.05, 0.45), 2) for _ in range(4)]
+        yield Clinic(
+            16,
+            no_show=[rates[j // 4] for j in range(16)],
+            wait_cost=round(chance.uniform(0.03, 0.1), 3),
+            overtime_cost=round(chance.uniform(1, 5), 1),
+            doctors=chance.randint(1, 3),
+        )
 
 
 def row_id(row):
