@@ -18,23 +18,28 @@ from numpy.typing import NDArray
 
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, Cost, per_slot, require_clinic
-from lrsched.model.convolution import Filter, staircase
+from lrsched.model.convolution import Array, Filter, staircase
 
-Array = NDArray[np.float64]
-
+#: Numbers of walk-ins less likely than this are dropped. Beside 1, rounding would lose it anyway.
 POISSON_TAIL = 1e-18
+#: Queues less likely than this are dropped: with linear costs, and with a user's function, which
+#: may be so steep that every queue matters whose chance a float can hold.
+NEGLIGIBLE, NEGLIGIBLE_IF_STEEP = 1e-30, 1e-300
+#: The most units of work that one slot may bring. Its distribution then takes seconds to compute.
 MAX_SLOT_WORK = 100_000
-#: Values closer than this, relative to the benefit, count as tied.
+#: Values closer than this, relative to the benefit, count as tied. It is well above the rounding
+#: errors of a long day, and well below the solvers' tolerance.
 TIE = 1e-11
 
 
 class CostTable:
     """A cost for each amount of work 0, 1, 2, ..., computed as far as it is asked for."""
 
-    def __init__(self, name: str, cost: Cost, in_slots: Callable[[NDArray], NDArray]) -> None:
-        self._name, self._cost, self._in_slots = name, cost, in_slots
+    def __init__(self, model: "Model", name: str, in_slots: Callable[[NDArray], NDArray]) -> None:
+        self._model, self._name, self._in_slots = model, name, in_slots
+        self._cost: Cost = getattr(model.clinic, name)
         self._known: Array = np.empty(0)
-        self.linear = not callable(cost)
+        self.linear = not callable(self._cost)
 
     def __call__(self, size: int) -> Array:
         if size > len(self._known):
@@ -58,7 +63,11 @@ class CostTable:
         """The cost of each of these times, in slots."""
         if not callable(self._cost):
             return self._cost * times
-        return np.array([checks.cost_at(self._name, self._cost, time) for time in times.tolist()])
+        costs = np.empty(len(times))
+        for i, time in enumerate(times.tolist()):
+            self._model.checkpoint()
+            costs[i] = checks.cost_at(self._name, self._cost, time)
+        return costs
 
 
 class Step:
@@ -68,7 +77,7 @@ class Step:
     """
 
     def __init__(self, model: "Model", arrivals: Array, served: int) -> None:
-        self._wait_cost = model.wait_cost
+        self._wait_cost, self._checkpoint = model.wait_cost, model.checkpoint
         self._reward: Array = np.empty(0)
         self.served = served
         self.arrivals = float(arrivals @ np.arange(len(arrivals)))
@@ -77,11 +86,13 @@ class Step:
         more_than = np.append(np.cumsum(arrivals[:0:-1])[::-1], 0.0)
         self.work = without_tail(model.total_work(arrivals), model.negligible)
         self.ahead = without_tail(model.total_work(more_than), model.negligible)
-        self._added, self._expected = Filter(self.work), Filter(self.work, ahead=True)
+        self._added = Filter(self.work, model.checkpoint)
+        self._expected = Filter(self.work, model.checkpoint, ahead=True)
 
     def over_arrivals(self, table: Callable[[int], Array], size: int) -> Array:
         """For each state, the expected sum of ``table[work in front]`` over the arrivals."""
-        return np.correlate(table(size + len(self.ahead) - 1), self.ahead, "valid")
+        over_ahead = Filter(self.ahead, self._checkpoint, ahead=True)
+        return over_ahead(table(size + len(self.ahead) - 1))[:size]
 
     def reward(self, size: int) -> Array:
         """r(x) for the states below ``size``."""
@@ -133,23 +144,25 @@ class Model:
         self.service = service / service.sum()
         self.longest = len(self.service) - 1
         self.mean_service = float(self.service @ np.arange(len(self.service)))
+        attends = [1 - no_show for no_show in per_slot(clinic, "no_show")]
         #: For each slot, the chance of attending and the mean number of walk-ins.
-        self.kinds = [
-            (1 - no_show, walk_ins)
-            for no_show, walk_ins in zip(
-                per_slot(clinic, "no_show"), per_slot(clinic, "walk_ins"), strict=True
-            )
-        ]
-        self.wait_cost = CostTable("wait_cost", clinic.wait_cost, self.wait_behind)
-        self.overtime_cost = CostTable("overtime_cost", clinic.overtime_cost, self.doctor_slots)
+        self.kinds = list(zip(attends, per_slot(clinic, "walk_ins"), strict=True))
+        self.wait_cost = CostTable(self, "wait_cost", self.wait_behind)
+        self.overtime_cost = CostTable(self, "overtime_cost", self.doctor_slots)
         self.linear = self.wait_cost.linear and self.overtime_cost.linear
-        # A user's function may be so steep that the remotest queues matter.
-        self.negligible = 1e-30 if self.linear else 1e-300
+        self.negligible = NEGLIGIBLE if self.linear else NEGLIGIBLE_IF_STEEP
         #: The difference in utility that could be rounding alone.
         self.tie = TIE * (clinic.benefit or 1.0)
         self._steps: dict[tuple[float, float, int, int], Step] = {}
         self._last_schedule: tuple[int, ...] = ()
         self._last_day: list[tuple[Step, Array, Array]] = []
+        #: A solver puts its check of the time limit here.
+        self.on_checkpoint: Callable[[], None] | None = None
+
+    def checkpoint(self) -> None:
+        """Let a solver interrupt. Every computation of the model calls this, piece by piece."""
+        if self.on_checkpoint:
+            self.on_checkpoint()
 
     def wait_behind(self, work: NDArray) -> NDArray:
         """The wait, in slots, of a patient with this much work in front."""
@@ -166,6 +179,7 @@ class Model:
         checks.size("one slot's work", len(counts) * self.longest, MAX_SLOT_WORK)
         total = counts[-1:]
         for weight in counts[-2::-1]:
+            self.checkpoint()
             total = np.convolve(total, self.service)
             total[0] += weight
         return total
@@ -235,9 +249,10 @@ class Model:
     def states_needed(self, schedule: Sequence[int], error: float) -> int:
         """Enough states that folding longer queues changes the day's utility by under ``error``."""
         day = self._whole_day(schedule)
-        extent = max(len(before) + len(step.work) for step, before, _ in day) + self.longest
+        states = max(len(before) + len(step.work) for step, before, _ in day) + self.longest
         patients = sum(step.arrivals for step, _, _ in day) + 1
-        worst = patients * self.wait_cost(extent).max() + self.overtime_cost(extent).max()
+        worst = patients * self.wait_cost(states).max() + self.overtime_cost(states).max()
+        # A day loses at most `worst`, so each slot may fold queues whose chances sum to `rare`.
         rare = error / (self.slots * (worst or 1))
         lengths = (np.count_nonzero(after[::-1].cumsum() > rare) for _, _, after in day)
         return int(max(lengths)) + 1
@@ -272,6 +287,7 @@ def folded(queue: Array, size: int) -> Array:
 def _poisson(mean: float) -> Array:
     if mean == 0:
         return np.ones(1)
+    # Twelve standard deviations and 30 more reach past POISSON_TAIL, whatever the mean.
     counts = range(int(mean + 12 * math.sqrt(mean)) + 30)
     chances = np.exp([k * math.log(mean) - mean - math.lgamma(k + 1) for k in counts])
     chances = without_tail(chances, POISSON_TAIL)

@@ -1,11 +1,20 @@
 """How far a solver has to look: caps on bookings (UBˢ) and on the queue (UBʳ).
 
-If costs never fall, one more patient never helps anyone else. So a booking is pointless once
-that patient's own expected wait, plus the overtime they are sure to add, costs the benefit π.
+A queue's length is the work waiting, and n *states* cover the lengths 0, ..., n - 1.
+``find_limits`` settles three things, each of which book/proofs.md justifies.
+
+1. The caps. If costs never fall, one more patient never helps anyone else. So a booking is
+   pointless once that patient's own wait, plus the overtime they are sure to add, costs π.
+2. The states. The caps limit the queue. Queues so long that no booking could lead to them with
+   profit are *folded*: they are all counted in the last state.
+3. Whether the utility is L-concave, so that the exact method may look for a certificate.
+
+All three depend on the shape of the costs, and a function can only be *inspected* at finitely
+many states. Beyond those it is trusted to keep its shape.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -13,18 +22,22 @@ from lrsched.model import checks
 from lrsched.model.clinic import per_slot
 from lrsched.model.dynamics import POISSON_TAIL, Array, Model, without_tail
 
-#: If ``max_per_slot`` keeps the queue below this, a cost function is inspected at every length.
-INSPECTED_STATES = 100_000
-#: Otherwise it is inspected this far, or as far as the derived caps let the queue reach if that
-#: is further, and trusted to keep its shape from there on.
-INSPECTED_SLOTS = 200
-#: A function that fails after passing this has overflowed, and is trusted to go on rising.
-OVERFLOWING = 1e30
-#: Queues up to this length are always kept as states of their own.
-UNFOLDED_STATES = 400
 #: The most numbers that one table of a solver may hold: 160 MB, which a browser tab can spare.
 MAX_CELLS = 2e7
-MAX_STATES_TIMES_BOOKINGS = 2e9
+#: The most numbers that the dual's backward pass may compute. This many take several seconds.
+MAX_PASS_CELLS = 100 * MAX_CELLS
+#: If ``max_per_slot`` allows no more states than this, a cost function is inspected at all of
+#: them, which takes well under a second.
+INSPECTED_STATES = 100_000
+#: Otherwise it is inspected at least up to a wait of this many slots: two days of 5-minute slots.
+INSPECTED_SLOTS = 200
+#: A function that fails after passing this cost has overflowed, and is trusted to go on rising.
+OVERFLOWING = 1e30
+#: No queue up to this length is folded, so the paper's clinics keep every state of its UBʳ.
+UNFOLDED_STATES = 400
+#: Numbers that differ by less than this share may differ by rounding alone: in a difference of
+#: three costs, in an expected cost, and in a cost that an average has to reach.
+DIFFERENCE_ROUNDING, SUM_ROUNDING, CLEAR_MARGIN = 1e-14, 1e-13, 1e-9
 
 
 @dataclass(frozen=True)
@@ -42,97 +55,113 @@ def find_limits(model: Model, patients: int | None = None, dual_only: bool = Fal
 
     With ``dual_only`` there are just the states that D* needs.
     """
-    allowed = [np.inf if cap is None else cap for cap in per_slot(model.clinic, "max_per_slot")]
-    if patients is not None:
+    allowed = allowed_caps(model)
+    if patients is None:
+        caps, fold_at = _caps_and_fold(model, allowed)
+        if not dual_only:
+            # A booking's reward needs the costs beyond the last state too, hence twice as many.
+            computable = _computable(model, 2 * UNFOLDED_STATES, needed_slots=0)
+            fold_at = max(fold_at, computable // 2)
+        charged = _charged_states(model, caps)
+    else:
         if patients > sum(allowed):
             raise ValueError(f"patients is {patients}, but max_per_slot allows {sum(allowed)}")
         caps = _checked([min(cap, patients) for cap in allowed], "patients is too large")
-        fold: float = patients * model.longest + _walk_in_reach(model)
-    else:
-        caps, fold = _worthwhile(model, allowed)
-        if not dual_only:
-            fold = max(fold, _inspectable(model, 2 * UNFOLDED_STATES, needed=0) // 2)
-    sizes = [int(min(reach, fold)) + 1 for reach in _reach(model, caps)]
+        all_their_work = patients * model.longest
+        fold_at = all_their_work + _longest_walk_in_queue(model)
+        nobody_booked = _charged_states(model, [0] * model.slots)
+        charged = min(_charged_states(model, caps), all_their_work + nobody_booked)
+    sizes = tuple(int(min(longest, fold_at)) + 1 for longest in _longest_queues(model, caps))
     checks.size("the problem", model.slots * max(sizes), MAX_CELLS)
-    loaded_states = max(sizes) + max(caps) * model.longest
-    checks.size("the problem", sum(caps) * loaded_states, MAX_STATES_TIMES_BOOKINGS)
-    extent = _inspectable(model, _extent(model, caps, patients))
-    return Limits(caps, tuple(sizes), _convexity_is_proven(model, caps, extent))
+    checks.size("the problem", sum(caps) * (max(sizes) + max(caps) * model.longest), MAX_PASS_CELLS)
+    return Limits(caps, sizes, _convexity_is_proven(model, caps, _computable(model, charged)))
 
 
-def _worthwhile(model: Model, allowed: list[float]) -> tuple[tuple[int, ...], float]:
-    """The caps, and the queue length at which longer queues may be folded into one state."""
-    reachable = _reach(model, allowed, peak=True)[-1] + 1 if max(allowed) < np.inf else np.inf
-    usual = INSPECTED_SLOTS * model.capacity + model.longest
-    extent = _inspectable(model, int(reachable) if reachable <= INSPECTED_STATES else usual)
-    if model.linear:
-        extent = max(extent, _linear_extent(model))
-    while _never_fall(model, extent):
-        caps = _caps(model, allowed, extent)
-        reached = _inspectable(model, _extent(model, caps))
-        if model.linear or reached <= extent:
-            return caps, _fold(model, caps, extent)
-        extent = reached
+def allowed_caps(model: Model) -> list[float]:
+    """The clinic's own ``max_per_slot``, which is infinite where it sets none."""
+    return [np.inf if cap is None else cap for cap in per_slot(model.clinic, "max_per_slot")]
+
+
+def _caps_and_fold(model: Model, allowed: list[float]) -> tuple[tuple[int, ...], float]:
+    """The caps, and the queue length from which longer queues may be folded."""
+    inspected = _states_to_inspect(model, allowed)
+    while _costs_never_fall(model, inspected):
+        caps = _derived_caps(model, allowed, inspected)
+        charged = _computable(model, _charged_states(model, caps))
+        if model.linear or charged <= inspected:
+            return caps, _harmless_fold(model, caps, inspected)
+        inspected = charged  # These caps let the queue pass what was inspected, so look further.
     cause = "wait_cost or overtime_cost falls somewhere, so no cap on bookings can be derived"
     return _checked(allowed, cause), np.inf
 
 
-def _inspectable(model: Model, extent: int, needed: int = INSPECTED_SLOTS) -> int:
-    """The extent, or less if a cost function gives out first.
+def _states_to_inspect(model: Model, allowed: list[float]) -> int:
+    """The number of states at which the costs are inspected before any cap is known."""
+    states = INSPECTED_SLOTS * model.capacity + model.longest
+    if max(allowed) < np.inf and _charged_states(model, allowed) <= INSPECTED_STATES:
+        states = _charged_states(model, allowed)
+    if not model.linear:
+        return _computable(model, states)
+    # Linear costs are cheap to list, so go on to twice the wait that costs the benefit.
+    omega = model.wait_cost.at(np.ones(1))[0]
+    break_even = model.clinic.benefit / omega if omega else model.slots
+    slots = int(min(2 * break_even, checks.MAX_SLOTS)) + 2
+    return max(states, slots * model.capacity + model.longest)
 
-    That is only an error within the ``needed`` slots, and then not if the function overflowed.
+
+def _computable(model: Model, states: int, needed_slots: int = INSPECTED_SLOTS) -> int:
+    """This many states, or fewer if a cost function fails sooner.
+
+    A failure within ``needed_slots`` is the user's error, unless the function has overflowed.
     """
     for table in (model.wait_cost, model.overtime_cost):
-        known = table.computable(extent + model.longest)
-        if known < extent + model.longest:
+        known = table.computable(states + model.longest)
+        if known < states + model.longest:
             overflowed = known > 0 and table(known)[-1] > OVERFLOWING
             if not overflowed:
-                table(min(extent, needed * model.capacity))
-            extent = max(known - model.longest, 1)
-    return extent
+                table(min(states, needed_slots * model.capacity))  # Raises if it fails there.
+            states = max(known - model.longest, 1)
+    return states
 
 
-def _fold(model: Model, caps: tuple[int, ...], extent: int) -> float:
-    """A queue length that a clinic which sees its queue never passes.
+def _harmless_fold(model: Model, caps: tuple[int, ...], inspected: int) -> float:
+    """A queue length that the best closed-loop policy never passes.
 
     Folding there keeps every bound valid, and leaves D* as it is. Overtime cannot set this length:
     it is not charged for work that is folded away, so booking behind the fold would look free.
     """
-    too_long = model.wait_cost(extent) >= model.clinic.benefit
+    too_long = model.wait_cost(inspected) >= model.clinic.benefit
     if not too_long.any():
         return np.inf
-    return int(too_long.argmax()) + max(caps) * model.longest + _walk_in_reach(model)
+    return int(too_long.argmax()) + max(caps) * model.longest + _longest_walk_in_queue(model)
 
 
-def _linear_extent(model: Model) -> int:
-    """Enough states for linear costs to pass the benefit, if they ever do."""
-    rate = model.wait_cost.at(np.ones(1))[0]
-    slots = model.clinic.benefit / rate if rate else model.slots
-    return (int(min(2 * slots, checks.MAX_SLOTS)) + 2) * model.capacity + model.longest
-
-
-def _caps(model: Model, allowed: list[float], extent: int) -> tuple[int, ...]:
+def _derived_caps(model: Model, allowed: list[float], inspected: int) -> tuple[int, ...]:
+    """For each slot, the number of bookings behind which one more patient cannot pay."""
     benefit = model.clinic.benefit
-    wait, overtime = model.wait_cost(extent), model.overtime_cost(extent + model.longest)
+    wait, overtime = model.wait_cost(inspected), model.overtime_cost(inspected + model.longest)
     # With convex φ, the overtime that a patient adds is least when the queue is shortest.
-    with_one_more = np.correlate(overtime, model.service, "valid")
-    added = with_one_more - overtime[:extent] if _convex(overtime) else np.zeros(extent)
+    added_overtime = np.zeros(inspected)
+    if _is_convex(overtime):
+        added_overtime = np.correlate(overtime, model.service, "valid") - overtime[:inspected]
     caps: list[float] = []
-    in_front: dict[float, list[Array]] = {}
+    work_by_rate: dict[float, list[Array]] = {}
     for j, (attends, _) in enumerate(model.kinds):
-        # least[x] is the least that a patient costs who has x units of this slot's work in front.
-        least = wait.copy()
-        beyond_closing = least[(model.slots - j) * model.capacity :]
-        beyond_closing += added[: len(beyond_closing)]
+        model.checkpoint()
+        # least_cost[x] is for a patient who has x units of this slot's work in front.
+        least_cost = wait.copy()
+        beyond_closing = least_cost[(model.slots - j) * model.capacity :]
+        beyond_closing += added_overtime[: len(beyond_closing)]
         # Those in front may stay away, so a cost that only reaches π may never do so on average.
-        outweighs = least[-1] >= benefit if attends == 1 else least[-1] > benefit * (1 + 1e-9)
+        most = least_cost[-1]
+        outweighs = most >= benefit if attends == 1 else most > benefit * (1 + CLEAR_MARGIN)
         if attends == 0:
             caps.append(0)
-        elif least[0] >= benefit:
+        elif least_cost[0] >= benefit:
             caps.append(min(allowed[j], 1))
         elif outweighs and model.longest:
-            queues = in_front.setdefault(attends, [np.ones(1)])
-            caps.append(_slot_cap(model, j, least, queues, allowed[j]))
+            work_of = work_by_rate.setdefault(attends, [np.ones(1)])
+            caps.append(_slot_cap(model, j, least_cost, work_of, allowed[j]))
         else:
             caps.append(allowed[j])
     if np.inf in caps and not (model.wait_cost.linear and wait[-1] > 0):
@@ -145,18 +174,18 @@ def _caps(model: Model, allowed: list[float], extent: int) -> tuple[int, ...]:
     return _checked(caps, cause)
 
 
-def _slot_cap(model: Model, j: int, least: Array, in_front: list[Array], allowed: float) -> float:
-    """The first number of bookings behind which one more patient does not pay.
+def _slot_cap(model: Model, j: int, cost: Array, work_of: list[Array], allowed: float) -> float:
+    """The first number of bookings behind which a patient's expected ``cost`` reaches π.
 
-    ``in_front[a]`` is the distribution of the work that a bookings bring; it grows as needed.
+    ``work_of[a]`` is the distribution of the work that a bookings bring; it grows as needed.
     """
     for booked in range(1, int(min(allowed, checks.MAX_PER_SLOT)) + 1):
-        if booked == len(in_front):
+        if booked == len(work_of):
             checks.size("the problem", booked**2 * model.longest, MAX_CELLS)
-            in_front.append(model.patient(j).advance(in_front[-1]))
-        work = in_front[booked]
-        expected_cost = work @ least.take(np.arange(len(work)), mode="clip")
-        if expected_cost >= model.clinic.benefit * (1 - 1e-13):
+            work_of.append(model.patient(j).advance(work_of[-1]))
+        work = work_of[booked]
+        expected_cost = work @ cost.take(np.arange(len(work)), mode="clip")
+        if expected_cost >= model.clinic.benefit * (1 - SUM_ROUNDING):
             return booked
     return allowed if allowed < np.inf else checks.MAX_PER_SLOT + 1
 
@@ -167,51 +196,48 @@ def _checked(caps: list[float], cause: str) -> tuple[int, ...]:
     return tuple(map(int, caps))
 
 
-def _reach(model: Model, caps: tuple[int, ...] | list[float], peak: bool = False) -> list[float]:
-    """The longest possible queue at opening and after each slot; or the longest so far, at the
-    moment when everyone has arrived."""
-    reach = [0.0]
+def _longest_queues(model: Model, caps: Sequence[float]) -> list[float]:
+    """The longest possible queue at opening and after each slot."""
+    longest = [0.0]
     for j, cap in enumerate(caps):
-        most_from_walk_ins = len(model.slot(j, 0).work) - 1
-        most_work = cap * model.longest + most_from_walk_ins
-        reach.append(max(reach[-1] + most_work - model.capacity, 0))
-    return [x + model.capacity for x in accumulate(reach, max)] if peak else reach
+        most_work = cap * model.longest + len(model.slot(j, 0).work) - 1  # Bookings and walk-ins.
+        longest.append(max(longest[-1] + most_work - model.capacity, 0))
+    return longest
 
 
-def _walk_in_reach(model: Model) -> int:
+def _charged_states(model: Model, caps: Sequence[float]) -> int:
+    """The number of states at which a cost can be charged, before a slot's work is done too."""
+    return int(max(_longest_queues(model, caps))) + model.capacity + 1
+
+
+def _longest_walk_in_queue(model: Model) -> int:
+    """The longest queue that walk-ins alone have any real chance of making."""
     if not any(walk_ins for _, walk_ins in model.kinds):
         return 0
-    days = model.day([0] * model.slots)
+    day = model.day([0] * model.slots)
     rare = POISSON_TAIL if model.linear else model.negligible
-    return max(len(without_tail(after, rare)) for _, _, after in days) + model.capacity
+    return max(len(without_tail(after, rare)) for _, _, after in day) + model.capacity
 
 
-def _extent(model: Model, caps: tuple[int, ...], patients: int | None = None) -> int:
-    """The number of states at which a cost can be charged."""
-    extent = _reach(model, caps, peak=True)[-1]
-    if patients is not None:
-        extent = min(extent, patients * model.longest + _reach(model, [0] * model.slots, True)[-1])
-    return int(extent) + 1
-
-
-def _never_fall(model: Model, extent: int) -> bool:
+def _costs_never_fall(model: Model, states: int) -> bool:
     tables = (model.wait_cost, model.overtime_cost)
-    return all(table.linear or bool((np.diff(table(extent)) >= 0).all()) for table in tables)
+    return all(table.linear or bool((np.diff(table(states)) >= 0).all()) for table in tables)
 
 
-def _convex(costs: Array) -> bool:
-    return bool((np.diff(costs, 2) >= -1e-14 * costs[2:]).all())
+def _is_convex(costs: Array) -> bool:
+    return bool((np.diff(costs, 2) >= -DIFFERENCE_ROUNDING * costs[2:]).all())
 
 
-def _convexity_is_proven(model: Model, caps: tuple[int, ...], extent: int) -> bool:
+def _convexity_is_proven(model: Model, caps: tuple[int, ...], states: int) -> bool:
+    """Whether the clinic meets the conditions of the theorem in book/proofs.md."""
     open_rates = {attends for (attends, _), cap in zip(model.kinds, caps, strict=True) if cap}
-    convex_overtime = model.overtime_cost.linear or _convex(model.overtime_cost(extent))
-    if len(open_rates) > 1 or not (convex_overtime and _never_fall(model, extent)):
+    convex_overtime = model.overtime_cost.linear or _is_convex(model.overtime_cost(states))
+    if len(open_rates) > 1 or not (convex_overtime and _costs_never_fall(model, states)):
         return False
     if model.wait_cost.linear:
         return True
     if model.clinic.service is None:
-        by_slots_waited = model.wait_cost(extent)[:: model.capacity]
-        return _convex(by_slots_waited)
+        by_slots_waited = model.wait_cost(states)[:: model.capacity]
+        return _is_convex(by_slots_waited)
     has_walk_ins = any(walk_ins for _, walk_ins in model.kinds)
-    return not has_walk_ins and _convex(model.wait_cost(extent))
+    return not has_walk_ins and _is_convex(model.wait_cost(states))

@@ -16,15 +16,41 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic
 from lrsched.model.dynamics import Array, Model, folded
-from lrsched.model.limits import find_limits
+from lrsched.model.limits import MAX_CELLS, find_limits
 
-MAX_CELLS = 5e7
-#: HiGHS drops coefficients up to this size.
+__all__ = ["linear_programme_value"]
+
+#: The matrix is sparse, so it may have more entries than a table that is held in full.
+MAX_ENTRIES = 2.5 * MAX_CELLS
+#: HiGHS drops coefficients up to this size (its option ``small_matrix_value``).
 DROPPED = 1e-9
 
 
 def linear_programme_value(clinic: Clinic) -> float:
-    """The optimum of the linear programme, by HiGHS."""
+    """The optimum of the linear programme whose value is D*, by HiGHS.
+
+    Parameters
+    ----------
+    clinic
+        The clinic to bound.
+
+    Returns
+    -------
+    float
+        D*, to HiGHS's accuracy. :func:`lrsched.dual_bound` gives it much faster.
+
+    Raises
+    ------
+    ValueError
+        If no cap on bookings can be derived, or the programme is too large.
+    RuntimeError
+        If HiGHS fails to solve it.
+
+    Examples
+    --------
+    >>> round(linear_programme_value(Clinic(slots=10, no_show=0.6)), 3)
+    5.455
+    """
     model = Model(clinic)
     limits = find_limits(model, dual_only=True)
     rewards, balance, opening = _programme(model, limits.caps, limits.sizes, window=1)
@@ -83,7 +109,7 @@ def _programme(
 
     A slot's variables run through its booking, then the later ones in the window, then the queue.
     """
-    checks.size("the programme", sum(caps) * max(sizes) ** 2, MAX_CELLS)
+    checks.size("the programme", sum(caps) * max(sizes) ** 2, MAX_ENTRIES)
     options = [cap + 1 for cap in caps] + [1] * window
     rewards = []
     blocks: list[list[Array | None]] = [[None] * model.slots for _ in range(model.slots)]

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, require_clinic
 from lrsched.model.dynamics import Model
-from lrsched.model.limits import find_limits
+from lrsched.model.limits import Limits, allowed_caps, find_limits
 from lrsched.rules import one_per_slot
-from lrsched.solvers.exact import solve_exactly
+from lrsched.solvers.exact import solve_exactly, spread
 from lrsched.solvers.lagrangian import minimise_dual
 from lrsched.solvers.run import OutOfTime, Run
 from lrsched.solvers.search import climb
@@ -24,10 +26,14 @@ METHODS = {
     "heuristic": "local optimum",
     "hybrid": "local optimum",
 }
-#: The searches hold a number for every pair of slots.
+#: The searches hold a number for every pair of slots, which takes 32 MB at this size.
 MAX_SLOTS = 2_000
+#: In seconds: about as long as anyone waits for a cell of a notebook.
 DEFAULT_TIME_LIMIT = 60.0
+#: A millionth of one patient's benefit: far below any real difference, and far above rounding.
 DEFAULT_TOLERANCE = 1e-6
+
+Stage = Callable[[Run], None]
 
 
 def solve(
@@ -59,7 +65,8 @@ def solve(
         the costs. Rounding sets a floor of 4e-11 × the scale.
     time_limit
         Seconds after which to return the best schedule so far, with ``optimal=False``.
-        The default is 60; ``None`` sets no limit.
+        The default is 60; ``None`` sets no limit. The first bound and schedule may take a quarter
+        of a second more.
     patients
         Book exactly this many. For the exact method.
     max_iter
@@ -71,6 +78,19 @@ def solve(
         slot's cap are lowered to it.
     progress
         Whether a solve that takes over two seconds reports on standard error.
+
+    Returns
+    -------
+    Solution
+        The best schedule found, its utility, an upper bound, and why the method stopped.
+
+    Raises
+    ------
+    ValueError
+        If an option is out of range or does not suit the method, if ``patients`` do not fit, if
+        no cap on bookings can be derived, or if the problem is too large. The message says which.
+    TypeError
+        If ``clinic`` is not a :class:`Clinic`, or a number is of another type.
 
     Examples
     --------
@@ -96,17 +116,16 @@ def solve(
     start = one_per_slot(clinic) if start is None else checks.bookings(start, clinic.slots, "start")
 
     run = _new_run(clinic, tolerance, time_limit, progress, patients)
-    if method == "exact":
-        if patients is None:
-            heuristic = partial(solve, clinic, "heuristic", progress=False)
-            run.fall_back_on(lambda seconds: heuristic(time_limit=seconds).schedule)
-        return _finish(run, method, partial(solve_exactly, patients=patients))
-    if method == "heuristic":
-        run.offer(map(min, start, run.limits.caps))
-        run.record()
-        return _finish(run, method, climb)
+    if method == "exact" and patients is None:
+        run.fall_back_on(lambda left: solve(clinic, "heuristic", time_limit=left, progress=False))
     relax = partial(minimise_dual, max_iter=max_iter, step_rule=STEP_RULES[step_rule]())
-    return _finish(run, method, relax, climb) if method == "hybrid" else _finish(run, method, relax)
+    stages: dict[str, list[Stage]] = {
+        "exact": [solve_exactly],
+        "lagrangian": [relax],
+        "heuristic": [partial(_start_from, start=start), climb],
+        "hybrid": [relax, climb],
+    }
+    return _finish(run, method, stages[method], start)
 
 
 def hybrid_from(
@@ -121,7 +140,7 @@ def hybrid_from(
     run.offer(relaxed.schedule)
     run.tighten(math.inf if relaxed.bound is None else relaxed.bound)
     run.history += relaxed.history
-    return _finish(run, "hybrid", climb)
+    return _finish(run, "hybrid", [climb], relaxed.schedule)
 
 
 def _new_run(
@@ -131,16 +150,35 @@ def _new_run(
     progress: bool,
     patients: int | None = None,
 ) -> Run:
+    """A run with the widest caps. Tighter ones can be slow to derive, so they come on the clock."""
     model = Model(clinic)
-    return Run(model, find_limits(model, patients), tolerance, time_limit, progress, patients)
+    widest = tuple(int(min(cap, checks.MAX_PER_SLOT)) for cap in allowed_caps(model))
+    limits = Limits(widest, sizes=(), convex=False)
+    return Run(model, limits, tolerance, time_limit, progress, patients)
 
 
-def _finish(run: Run, method: str, *stages: Callable[[Run], None]) -> Solution:
+def _finish(run: Run, method: str, stages: list[Stage], start: Sequence[int]) -> Solution:
+    """Go through the stages, until they end or the time does."""
+    status, model = METHODS[method], run.model
+    model.on_checkpoint = run.tick
     try:
+        run.limits = find_limits(model, run.patients)
         for stage in stages:
             stage(run)
     except OutOfTime:
-        return run.solution(method, "time limit")
+        status = "time limit"
     finally:
         run.close()
-    return run.solution(method, METHODS[method])
+    # On a huge clinic the time may run out before the first schedule, or the first bound.
+    if not run.schedule:
+        _start_from(run, start if run.patients is None else spread(run))
+    if run.bound == math.inf and method != "heuristic":
+        attends, walk_ins = np.transpose(model.kinds)
+        most_seen = attends @ run.limits.caps + walk_ins.sum()
+        run.tighten(model.clinic.benefit * most_seen)  # Costs are never negative.
+    return run.solution(method, status)
+
+
+def _start_from(run: Run, start: Sequence[int]) -> None:
+    run.offer(map(min, start, run.limits.caps))
+    run.record()

@@ -12,79 +12,89 @@ from lrsched.solvers.run import Run
 
 
 class Neighbours:
-    """Scores schedules whose running total of bookings stays within one of the centre's."""
+    """Scores schedules whose running totals of bookings stay within one of a given centre's."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._model, self._rows = run, run.model, Rows(run)
-        self.centre: tuple[int, ...] = ()
+        self._centre: tuple[int, ...] = ()
 
-    def centre_on(self, schedule: Sequence[int]) -> None:
-        if tuple(schedule) != self.centre:
+    def _centre_on(self, schedule: Sequence[int]) -> None:
+        if tuple(schedule) != self._centre:
             self._rows.fit(schedule)
-            self.centre = tuple(schedule)
+            self._centre = tuple(schedule)
 
     def _forward(self, j: int, change: int, rows: Array) -> Array:
-        return self._rows.forward(j, max(self.centre[j] + change, 0), rows)
+        return self._rows.forward(j, max(self._centre[j] + change, 0), rows)
 
     def _backward(self, j: int, change: int, column: Array) -> Array:
-        return self._rows.backward(j, max(self.centre[j] + change, 0), column)
+        return self._rows.backward(j, max(self._centre[j] + change, 0), column)
 
-    def changes(self, moves: bool) -> tuple[Array, Array]:
-        """The gain from each single change and, if ``moves``, from each move of one patient.
+    def changes(self, centre: Sequence[int], moves: bool) -> Array:
+        """The gain from moving one patient from each slot (the row) to each other (the column).
 
-        ``singles[0, j]`` takes a patient out of slot j and ``singles[1, j]`` adds one;
-        ``pairs[i, j]`` moves one from i to j. Changes that break a limit have a gain of -inf.
+        A last row and column stand for "nowhere", so they hold the gains from adding and from
+        cancelling a booking. Without ``moves`` only these are computed. Any other change, and any
+        that breaks a limit, has a gain of -inf.
         """
-        slots = self._model.slots
-        # rest[j] holds the worth of the day from slot j on, with one fewer and one more in slot j.
+        self._centre_on(centre)
+        slots = nowhere = self._model.slots
+        # rest[j] holds the value of the day from slot j on, with one fewer and one more in slot j.
         rest, unchanged = {}, self._rows.closing()
         for j in reversed(range(slots)):
+            self._run.tick()
             rest[j] = np.array([self._backward(j, -1, unchanged), self._backward(j, 1, unchanged)])
             unchanged = self._backward(j, 0, unchanged)
         # Row 0 is the centre; rows 2i + 1 and 2i + 2 have one fewer and one more in slot i.
         rows = self._rows.opening(1)
-        singles = np.empty((2, slots))
-        pairs = np.full((slots, slots) if moves else (0, 0), -np.inf)
+        utilities = np.full((slots + 1, slots + 1), -np.inf)
         for j in range(slots):
-            self._run.tick(rows.size * rows.shape[1], calls=16)
-            utilities = rows @ rest[j].T
-            singles[:, j] = utilities[0]
+            self._run.tick()
+            one_fewer, one_more = rest[j] @ rows.T
+            utilities[j, nowhere], utilities[nowhere, j] = one_fewer[0], one_more[0]
             changed = []
             if moves:
-                pairs[:j, j], pairs[j, :j] = utilities[1::2, 1], utilities[2::2, 0]
+                utilities[:j, j], utilities[j, :j] = one_more[1::2], one_fewer[2::2]
                 changed = [self._forward(j, -1, rows[:1]), self._forward(j, 1, rows[:1])]
             rows = np.concatenate([self._forward(j, 0, rows), *changed])
-        centre = np.array(self.centre)
-        empty, full = centre == 0, centre >= self._run.limits.caps
-        singles[0, empty] = singles[1, full] = -np.inf
-        if moves:
-            pairs[empty] = pairs[:, full] = -np.inf
-        return singles - unchanged[0], pairs - unchanged[0]
+        booked, caps = np.array(centre), self._run.limits.caps
+        empty, full = np.flatnonzero(booked == 0), np.flatnonzero(booked >= caps)
+        utilities[empty] = utilities[:, full] = -np.inf
+        return utilities - unchanged[0]
 
-    def chain(self, rank: NDArray[np.intp], period: int) -> Array:
-        """The utility as running totals z_0, ..., z_N rise by one, in the order of their rank.
+    def chain(self, centre: Sequence[int], rank: NDArray[np.intp], part_length: int) -> Array:
+        """The utilities as the running totals z_0, ..., z_N rise by one, in the order of ``rank``.
 
-        Column k is for the schedule in which every z_j of rank below k has risen. The rows split
-        its utility into parts of the day, ``period`` slots long, if the model allows a split.
+        Column k is for step k, at which every z_j of rank below k has risen. From the centre
+        (2, 1), the ranks (2, 0, 1) raise z_1, then z_2, then z_0. So the columns are for the
+        schedules (2, 1), (3, 0), (3, 1) and (2, 1) again.
+
+        The rows split each utility into parts of the day, if the model allows a split.
         """
-        ranks, columns = rank.tolist(), np.arange(rank.max() + 2)
+        self._centre_on(centre)
+        ranks, steps = rank.tolist(), np.arange(rank.max() + 2)
         to_come = self._model.wait_to_come(self._rows.sizes[0])
-        # Schedules that have agreed so far share a row: in row i, the first i of `seen` have risen.
-        rows, seen = self._rows.opening(2), ranks[:1]
-        so_far = [np.zeros(len(columns))]
+        # The first j slots depend only on z_0, ..., z_j, whose ranks `passed` keeps in order. So
+        # few rows serve all the steps: in row i, the totals with the i lowest of them have risen.
+        rows, passed = self._rows.opening(2), ranks[:1]
+        up_to_each_part = [np.zeros(len(steps))]
         for j in range(self._model.slots):
-            self._run.tick(rows.size * rows.shape[1], calls=6)
-            if j and j % period == 0 and to_come is not None:
-                utilities = rows[:, -1] + rows[:, :-1].dot(to_come[: rows.shape[1] - 1])
-                so_far.append(utilities[np.array(seen).searchsorted(columns)])
-            place = bisect_left(seen, ranks[j + 1])
-            seen.insert(place, ranks[j + 1])
-            before = np.concatenate([rows[: place + 1], rows[place:]])
+            self._run.tick()
+            if j and j % part_length == 0 and to_come is not None:
+                queues, earned = rows[:, :-1], rows[:, -1]
+                utilities = earned + queues.dot(to_come[: queues.shape[1]])
+                up_to_each_part.append(utilities[np.searchsorted(passed, steps)])
+            # Slot j books z_{j+1} - z_j. One row splits in two: before z_{j+1} rises, and after.
+            split = bisect_left(passed, ranks[j + 1])
+            passed.insert(split, ranks[j + 1])
+            before = np.concatenate([rows[: split + 1], rows[split:]])
             rows = self._forward(j, 0, before)
-            # Slot j differs from the centre only while one of z_j and z_{j+1} has risen.
-            start, end = bisect_left(seen, ranks[j]) + 1, place + 1
-            if start != end:
-                between = slice(min(start, end), max(start, end))
-                rows[between] = self._forward(j, 1 if end < start else -1, before[between])
-        utilities = rows @ self._rows.closing()
-        return np.diff([*so_far, utilities[np.array(seen).searchsorted(columns)]], axis=0)
+            # These are the first rows in which z_j, and z_{j+1}, have risen.
+            earlier_rises, later_rises = bisect_left(passed, ranks[j]) + 1, split + 1
+            if later_rises < earlier_rises:
+                one_more = slice(later_rises, earlier_rises)
+                rows[one_more] = self._forward(j, 1, before[one_more])
+            elif earlier_rises < later_rises:
+                one_fewer = slice(earlier_rises, later_rises)
+                rows[one_fewer] = self._forward(j, -1, before[one_fewer])
+        whole_day = (rows @ self._rows.closing())[np.searchsorted(passed, steps)]
+        return np.diff([*up_to_each_part, whole_day], axis=0)

@@ -16,18 +16,21 @@ import numpy as np
 
 from lrsched.model import checks
 from lrsched.model.dynamics import Array, folded
+from lrsched.model.limits import MAX_CELLS
 from lrsched.solvers.run import Run
 
-#: The most that folding away long queues may cost, relative to the scale of the utility.
+#: The most that folding away long queues may cost, relative to the scale of the utility. It is
+#: the size of the rounding errors that a day's utility has anyway.
 FOLDING_ERROR = 1e-14
-#: A matrix beats a convolution up to this many states, and up to the second if it is mostly full.
+#: Timings show that a matrix beats a convolution up to this many states, and up to the second
+#: number if it is mostly full.
 FEW_STATES, MAX_DENSE_STATES = 128, 768
-#: The distance between the three states that stand for all long queues.
+#: The distance between the three states that stand for all long queues. States closer together
+#: would need larger weights, which magnify rounding errors.
 SPACING = 16
 LONG_STATES = 2 * SPACING + 1
 #: The time left is rounded up to a multiple of this, so that slots can share their matrices.
 ROUNDING = 64
-MAX_CELLS = 2e7
 
 
 class Rows:
@@ -44,10 +47,9 @@ class Rows:
         """Make room for any queue with at most one patient more than this schedule's."""
         model = self._model
         needed = model.states_needed(schedule, FOLDING_ERROR * self._run.scale) + model.longest
-        self._run.tick(model.slots * 30 * needed, calls=6 * model.slots)
         if self._fold // 2 < needed <= self._fold:
             return
-        self._fold = needed + needed // 8 + 2
+        self._fold = needed + needed // 8 + 2  # Some to spare, so that the matrices last.
         self.sizes = [self._fold] * (model.slots + 1)
         if model.linear and model.clinic.doctors == 1 and self._fold > LONG_STATES:
             time_left = model.capacity * np.arange(model.slots, -1, -1)
@@ -57,6 +59,7 @@ class Rows:
         self._matrices.clear()
 
     def opening(self, count: int) -> Array:
+        """This many rows for the start of the day: an empty room, and nothing earned."""
         rows = np.zeros((count, self.sizes[0] + 1))
         rows[:, 0] = 1
         return rows
@@ -88,6 +91,7 @@ class Rows:
         """The slot as a matrix, or None if a convolution is quicker."""
         key = (self._model.kinds[j], booked, self.sizes[j], self.sizes[j + 1])
         if key not in self._matrices:
+            self._run.tick()
             step, (before, after) = self._model.slot(j, booked), self.sizes[j : j + 2]
             if before > max(FEW_STATES, min(2 * len(step.work), MAX_DENSE_STATES)):
                 return None
@@ -99,6 +103,7 @@ class Rows:
         return self._matrices[key]
 
     def _shortened(self, queues: Array, size: int) -> Array:
+        """The queues on ``size`` states: folded, or with the long ones put on three states."""
         if size == self._fold:
             return folded(queues, size)
         first = size - LONG_STATES

@@ -1,4 +1,4 @@
-"""The state that every method keeps: best schedule, best bound, history, clock and progress."""
+"""The state that every method keeps: incumbent, upper bound, history, clock and progress."""
 
 import math
 import time
@@ -10,11 +10,18 @@ from lrsched.model.dynamics import TIE, Model
 from lrsched.model.limits import Limits
 from lrsched.solvers.solution import Iteration, Solution, relative_gap
 
-QUIET_SECONDS = 2.0
-SHORT_SECONDS = 1.0
+#: Progress is shown once a solve has lasted long enough to wonder about, and renewed this often.
+QUIET_SECONDS, REPORT_SECONDS = 2.0, 0.1
+#: A method may pass its limit by this much to find a first bound and schedule. That is enough for
+#: a working day, so even a limit of 0 gives a useful answer.
+GRACE_SECONDS = 0.25
+#: The share of the time limit that is kept for a fallback. Under a short limit that would be too
+#: little for the heuristic on a working day, so there it goes first.
+FALLBACK_SHARE, SHORT_SECONDS = 0.1, 1.0
+#: The scale of a clinic with no benefit and no cost, so that dividing by it is safe.
 SMALLEST_SCALE = 1e-200
-#: Work is counted in the multiplications of a matrix product. A call to NumPy is worth this many.
-CALL = 30_000
+#: The least tolerance, in widths of a tie. Each comparison in a proof may give up one width.
+LEAST_TOLERANCE = 4
 
 
 class OutOfTime(Exception):
@@ -22,7 +29,7 @@ class OutOfTime(Exception):
 
 
 class Run:
-    """One call of a solver."""
+    """One call of a solver. ``schedule`` is the incumbent: the best schedule found so far."""
 
     def __init__(
         self,
@@ -37,20 +44,18 @@ class Run:
         self.schedule: tuple[int, ...] = ()
         self.utility, self.bound = -math.inf, math.inf
         self.history: list[Iteration] = []
-        #: The proofs share their effort by this count, so that the clock decides nothing.
-        self.work = 0.0
-        self._epsilon, self._patients = checks.amount("tolerance", tolerance), patients
+        self._epsilon, self.patients = checks.amount("tolerance", tolerance), patients
         self._rescale(0.0)
         self._utilities: dict[tuple[int, ...], float] = {}
         unlimited = time_limit is None or time_limit == math.inf
         self._time_limit = math.inf if unlimited else checks.amount("time_limit", time_limit)
-        self._progress = progress
+        self._next_report = QUIET_SECONDS if progress else math.inf
         self._bar: Any = None
         self._started = time.monotonic()
-        self._fallback: Callable[[float], tuple[int, ...]] | None = None
-        self._spare: tuple[int, ...] = ()
+        self._fallback: Callable[[float], Solution] | None = None
+        self._spare: Solution | None = None
 
-    def fall_back_on(self, method: Callable[[float], tuple[int, ...]]) -> None:
+    def fall_back_on(self, method: Callable[[float], Solution]) -> None:
         """Give another method, which takes a time limit, a turn before the time is up.
 
         It goes first if the limit is short, and otherwise has the last tenth. Its schedule is
@@ -62,24 +67,24 @@ class Run:
             self._fallback = method
 
     def _rescale(self, utility: float) -> None:
-        """Fit the tie width and the tolerance to the size of the best schedule's utility."""
+        """Fit the tie width and the tolerance to the size of the incumbent's utility."""
         benefit = self.model.clinic.benefit
         self.scale = max(benefit, -utility / self.model.slots, SMALLEST_SCALE)
         self.tie = TIE * self.scale
         at_stake = self.scale
-        if self._patients is not None:
+        if self.patients is not None:
             # The benefit that every schedule earns says nothing about how much they differ.
             attends, walk_ins = zip(*self.model.kinds, strict=True)
-            sure = benefit * (self._patients * min(attends) + sum(walk_ins))
+            sure = benefit * (self.patients * min(attends) + sum(walk_ins))
             at_stake = min(at_stake, abs(utility - sure))
-        self.tolerance = max(self._epsilon * min(at_stake, 1), 4 * self.tie)
+        self.tolerance = max(self._epsilon * min(at_stake, 1), LEAST_TOLERANCE * self.tie)
 
     @property
     def proven(self) -> bool:
         return self.bound - self.utility <= self.tolerance
 
     def offer(self, schedule: Iterable[int]) -> bool:
-        """Evaluate a schedule, and keep it if it is the best so far."""
+        """Evaluate a schedule, and make it the incumbent if it is better."""
         schedule = tuple(map(int, schedule))
         if schedule not in self._utilities:
             self._utilities[schedule] = self.model.utility(schedule)
@@ -96,28 +101,34 @@ class Run:
         entry = Iteration(len(self.history) + 1, self.utility, self._bound(), relaxed_value, step)
         self.history.append(entry)
 
-    def tick(self, cells: float = 0, calls: float = 1) -> None:
-        """Count some work, show progress once the solve has proved long, and mind the limit."""
-        self.work += cells + CALL * calls
+    def tick(self) -> None:
+        """Raise ``OutOfTime`` if the limit has passed, and show progress if the solve is long."""
         elapsed = time.monotonic() - self._started
-        if self._fallback and elapsed >= 0.9 * self._time_limit:
+        if self._fallback and elapsed >= (1 - FALLBACK_SHARE) * self._time_limit:
             self._spare, self._fallback = self._fallback(max(self._time_limit - elapsed, 0)), None
-        if elapsed >= self._time_limit:
+        if elapsed >= self._time_limit + (0 if self.schedule else GRACE_SECONDS):
             if self._spare:
-                self.offer(self._spare)
+                self._utilities[self._spare.schedule] = self._spare.utility
+                self.offer(self._spare.schedule)
             raise OutOfTime
-        if self._progress and elapsed > QUIET_SECONDS:
-            limit = f" of at most {self._time_limit:g}" if self._time_limit < math.inf else ""
-            bound = f", bound {self.bound:.6f}" if self.bound < math.inf else ""
-            text = f"solving, {elapsed:.0f}{limit} s: best {self.utility:.6f}{bound}"
-            if self._bar is None:
-                from tqdm import tqdm
+        if elapsed > self._next_report:
+            self._next_report = elapsed + REPORT_SECONDS
+            self._report(elapsed)
 
-                self._bar = tqdm(desc=text, bar_format="{desc}", leave=False, miniters=0)
-            self._bar.set_description_str(text, refresh=False)
-            self._bar.update(0)
+    def _report(self, elapsed: float) -> None:
+        from tqdm import tqdm
+
+        limit = f" of at most {self._time_limit:g}" if self._time_limit < math.inf else ""
+        best = f": best {self.utility:.6f}" if self.schedule else ""
+        bound = f", bound {self.bound:.6f}" if self.bound < math.inf else ""
+        text = f"solving, {elapsed:.0f}{limit} s{best}{bound}"
+        if self._bar is None:
+            self._bar = tqdm(desc=text, bar_format="{desc}", leave=False)
+        self._bar.set_description_str(text)
 
     def close(self) -> None:
+        """Stop minding the clock, and take down the display of progress."""
+        self.model.on_checkpoint = None
         if self._bar is not None:
             self._bar.close()
 

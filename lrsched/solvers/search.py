@@ -10,43 +10,36 @@ from lrsched.solvers.run import Run
 def climb(run: Run) -> None:
     """Take the best ±1 change until none improves, then the best move until none improves."""
     neighbours = Neighbours(run)
-    while improve(run, neighbours, singles=True, moves=False):
-        run.record()
-    while improve(run, neighbours, singles=False, moves=True):
-        run.record()
+    for improve in (add_or_cancel, move_one):
+        while not run.proven and improve(run, neighbours):
+            run.record()
 
 
-def improve(run: Run, neighbours: Neighbours, singles: bool, moves: bool) -> bool:
-    """Apply the best change of the kinds asked for to the run's schedule, if it gains."""
-    if run.proven:
-        return False
-    neighbours.centre_on(run.schedule)
-    single_gains, move_gains = neighbours.changes(moves)
-    if not singles:
-        single_gains[:] = -np.inf
-    gains = np.append(single_gains, move_gains)
-    best = int(first_best(gains, run.tie))
-    if gains[best] <= run.tie:
-        return False
-    schedule = list(run.schedule)
-    source, slot = divmod(best, len(schedule))
-    schedule[slot] += 1 if source else -1
-    if source >= len(single_gains):
-        schedule[source - len(single_gains)] -= 1
-    return run.offer(schedule)
+def add_or_cancel(run: Run, neighbours: Neighbours) -> bool:
+    """Cancel or add the one booking that gains most; False if none gains."""
+    gains, schedule = neighbours.changes(run.schedule, moves=False), list(run.schedule)
+    by_cancelling, by_adding = gains[:-1, -1], gains[-1, :-1]
+    adding, slot = _best_entry(run, np.array([by_cancelling, by_adding]))
+    schedule[slot] += 1 if adding else -1
+    return gains.max() > run.tie and run.offer(schedule)
 
 
-def polish(run: Run, neighbours: Neighbours, singles: bool) -> None:
-    """Make the run's schedule a local optimum, by many changes at a time."""
+def move_one(run: Run, neighbours: Neighbours) -> bool:
+    """Move the one patient to another slot who gains most; False if none gains."""
+    gains, schedule = neighbours.changes(run.schedule, moves=True)[:-1, :-1], list(run.schedule)
+    source, target = _best_entry(run, gains)
+    schedule[source] -= 1
+    schedule[target] += 1
+    return gains.max() > run.tie and run.offer(schedule)
+
+
+def polish(run: Run, neighbours: Neighbours) -> None:
+    """Make the incumbent a local optimum, by many changes at a time."""
     while not run.proven:
-        neighbours.centre_on(run.schedule)
-        single_gains, move_gains = neighbours.changes(moves=True)
-        # Taking a patient out is a move to nowhere, and adding one is a move from nowhere.
-        gains = np.full(np.add(move_gains.shape, 1), -np.inf)
-        gains[:-1, :-1] = move_gains
-        if singles:
-            gains[:-1, -1], gains[-1, :-1] = single_gains
-        changes = _best_apart(run, gains)
+        gains = neighbours.changes(run.schedule, moves=True)
+        if run.patients is not None:
+            gains[-1] = gains[:, -1] = -np.inf  # Nobody may be added or cancelled.
+        changes = _separate_changes(run, gains.copy())
         start, utility = np.array(run.schedule), run.utility
         # Changes affect each other. Take fewer until together they gain what the best would alone.
         while changes and run.utility < utility + gains.max() - run.tie:
@@ -57,18 +50,22 @@ def polish(run: Run, neighbours: Neighbours, singles: bool) -> None:
         run.record()
 
 
-def _best_apart(run: Run, gains: Array) -> list[Array]:
+def _separate_changes(run: Run, gains: Array) -> list[Array]:
     """Changes that gain, best first, each in a stretch of the day of its own."""
-    gains, nowhere = gains.copy(), len(gains) - 1
-    changes = []
+    nowhere, changes = len(gains) - 1, []
     while gains.max() > run.tie:
-        run.tick(10 * gains.size, calls=10)
-        source, target = divmod(int(first_best(gains.ravel(), run.tie)), len(gains))
+        run.tick()
         change = np.zeros(len(gains))
-        change[[source, target]] = -1, 1
+        change[list(_best_entry(run, gains))] = -1, 1
         changes.append(change[:nowhere])
+        # Rule out every change that has an end in this one's stretch, or that passes over it.
         slots = changes[-1].nonzero()[0]
         first, last = slots[0], slots[-1] + 1
         gains[first:last] = gains[:, first:last] = -np.inf
         gains[:first, last:nowhere] = gains[last:nowhere, :first] = -np.inf
     return changes
+
+
+def _best_entry(run: Run, gains: Array) -> tuple[int, int]:
+    """The row and column of the highest gain. Of tied gains, the first is taken."""
+    return divmod(int(first_best(gains.ravel(), run.tie)), gains.shape[1])

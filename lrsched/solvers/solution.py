@@ -14,9 +14,16 @@ class Iteration:
     iteration
         Counted from 1.
     utility, bound
-        The best schedule's utility and the best upper bound so far.
+        The incumbent's utility and the best upper bound so far.
     relaxed_value, step
         L*(u) and the step length, in an iteration of the subgradient method.
+
+    Examples
+    --------
+    >>> from lrsched import Clinic, solve
+    >>> first = solve(Clinic(slots=4, no_show=0.6), "lagrangian").history[0]
+    >>> first.iteration, round(first.relaxed_value, 3)
+    (1, 2.8)
     """
 
     iteration: int
@@ -39,8 +46,8 @@ class Solution(Summary):
     bound
         No schedule is worth more than this. ``None`` if the method gives no bound.
     gap
-        (bound − utility) / bound, or ``None``. If the utility is negative, the divisor is the
-        larger of the two in size.
+        The optimality gap, (bound − utility) / bound, or ``None``. If the utility is negative,
+        the divisor is whichever of the two is further from 0.
     optimal
         ``True`` only if the bound proves that no schedule is better by more than the tolerance.
     status
@@ -50,6 +57,13 @@ class Solution(Summary):
         The method's name.
     history
         One :class:`Iteration` per step.
+
+    Examples
+    --------
+    >>> from lrsched import Clinic, solve
+    >>> best = solve(Clinic(slots=6, no_show=0.6))
+    >>> best.schedule, round(best.utility, 3), best.status
+    ((2, 1, 2, 1, 1, 2), 2.676, 'optimal')
     """
 
     schedule: tuple[int, ...]

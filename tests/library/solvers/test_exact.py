@@ -16,6 +16,7 @@ from oracles import (
     clinics,
     concave,
     in_slot,
+    mornings,
     quadratic,
     quick,
     reference,
@@ -26,9 +27,9 @@ from oracles import (
 from lrsched import Clinic, evaluate, solve
 from lrsched.model.dynamics import Model
 from lrsched.model.limits import find_limits
-from lrsched.solvers import branch, exact, neighbours, run
+from lrsched.solvers import exact, neighbours, run
+from lrsched.solvers.exact import branch
 from lrsched.solvers.highs import integer_programme
-from lrsched.solvers.methods import METHODS
 
 
 @pytest.mark.parametrize("row", TABLE3 + reference("large"), ids=row_id)
@@ -146,12 +147,11 @@ def test_where_convexity_is_claimed_every_part_of_the_day_is_submodular(case, da
         return
     order = data.draw(st.permutations(range(clinic.slots + 1)))
     near = neighbours.Neighbours(run.Run(model, find_limits(model), 1e-6))
-    near.centre_on(schedule)
     rank, position = np.argsort(order), data.draw(st.integers(0, clinic.slots - 1))
     swapped = rank.copy()
     swapped[order[position]] += 1
     swapped[order[position + 1]] -= 1
-    one, other = near.chain(rank, 1), near.chain(swapped, 1)
+    one, other = near.chain(schedule, rank, 1), near.chain(schedule, swapped, 1)
     singly = one[:, position + 1] + other[:, position + 1]
     assert (singly <= one[:, position] + one[:, position + 2] + 1e-10).all()
     raised = schedule + np.diff((rank <= position).astype(int))
@@ -170,17 +170,33 @@ def test_where_convexity_is_claimed_every_part_of_the_day_is_submodular(case, da
 )
 def test_the_two_proofs_agree_beyond_brute_force(clinic, patients, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(exact, "_branch_and_bound", lambda *arguments: pytest.fail("not needed"))
+        patch.setattr(exact, "_search", lambda *arguments: pytest.fail("not needed"))
         by_convexity = solve(clinic, patients=patients)
     assert by_convexity.optimal
     monkeypatch.setattr(exact, "prove_by_convexity", lambda *arguments, **options: iter(()))
     assert_proven(solve(clinic, patients=patients), clinic, by_convexity.utility)
 
 
+def test_the_bounds_keep_improving_where_waiting_is_cheap(monkeypatch):
+    search = exact._search
+
+    def narrow(run, width):
+        assert width < 500, "wider bounds have stopped helping"
+        return search(run, width)
+
+    monkeypatch.setattr(exact, "_search", narrow)
+    rates = np.repeat([0.24, 0.2, 0.11, 0.4], 4)
+    stalled = Clinic(16, rates, wait_cost=0.03, overtime_cost=4, doctors=3)
+    best, *others = (solve(clinic, time_limit=None) for clinic in (stalled, *mornings(3, seed=0)))
+    assert best.utility == pytest.approx(43.3198, abs=5e-5)
+    assert all(solution.optimal for solution in (best, *others))
+
+
 @pytest.mark.parametrize("cells", [1, 2000])
 def test_branch_and_bound_is_right_however_little_memory_it_has(cells, monkeypatch):
     clinic = Clinic(6, (0.7, 0.5, 0.6, 0.3, 0.7, 0.6), 1, step, max_per_slot=3)
-    monkeypatch.setattr(branch, "MAX_CELLS", cells)
+    monkeypatch.setattr(branch, "OPEN_CELLS", cells)
+    monkeypatch.setattr(branch, "GAIN_CELLS", cells)
     monkeypatch.setattr(exact, "MAX_CELLS", cells)
     assert_proven(solve(clinic), clinic, brute_force(clinic))
 
@@ -191,31 +207,3 @@ def test_an_integer_programme_agrees(clinic, form):
     schedule, closed = integer_programme(clinic, time_limit=600, **form)
     assert closed
     assert_proven(solve(clinic), clinic, evaluate(clinic, schedule).utility)
-
-
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("clinic", [Clinic(14, 0.8), Clinic(14, 0.8, 1, step)])
-def test_stopping_at_any_moment_leaves_a_valid_bound(clinic, method, monkeypatch):
-    optimum, stopped = solve(clinic).utility, 0
-    # A clock that gains a second each time it is read makes the stopping point repeatable.
-    monkeypatch.setattr(run.time, "monotonic", itertools.count().__next__)
-    for seconds in (0, 3, 10, 30, 100, 230, 260, 300, 500):
-        solution = solve(clinic, method, time_limit=seconds, progress=False)
-        assert solution.utility == pytest.approx(evaluate(clinic, solution.schedule).utility)
-        assert method == "heuristic" or solution.bound >= optimum - 1e-9
-        assert not solution.optimal or solution.utility == pytest.approx(optimum, abs=1e-6)
-        stopped += solution.status == "time limit" and not solution.optimal
-    assert stopped >= 4
-
-
-def test_only_a_long_solve_shows_progress(monkeypatch, capsys):
-    from tqdm import tqdm
-
-    monkeypatch.setattr(run, "QUIET_SECONDS", np.inf)
-    solve(Clinic(8, 0.6))
-    assert capsys.readouterr() == ("", "")
-    monkeypatch.setattr(run, "QUIET_SECONDS", -1)
-    monkeypatch.setattr("tqdm.tqdm", lambda **options: tqdm(**options, disable=False))
-    solve(Clinic(8, 0.6))
-    out, err = capsys.readouterr()
-    assert out == "" and "solving" in err and "bound" in err

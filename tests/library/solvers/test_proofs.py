@@ -1,4 +1,4 @@
-"""Each claim of book/proofs.md, tried on small clinics."""
+"""Each claim of book/proofs.md and docs/exact.md, tried on small clinics."""
 
 import itertools
 import re
@@ -124,8 +124,7 @@ def test_the_solver_splits_the_day_into_these_terms_and_only_where_they_are_prov
     clinic, schedule = case
     model = Model(clinic)
     near = Neighbours(Run(model, find_limits(model), 1e-6))
-    near.centre_on(schedule)
-    parts = near.chain(np.zeros(clinic.slots + 1, dtype=np.intp), 1)[:, 0]
+    parts = near.chain(schedule, np.zeros(clinic.slots + 1, dtype=np.intp), 1)[:, 0]
     if splits(clinic):
         assert -parts == pytest.approx(terms(clinic, totals(schedule)), abs=NOISE)
     else:
@@ -150,7 +149,7 @@ def test_the_solver_claims_convexity_only_where_every_small_square_is_submodular
 
 @few
 @given(crossing(COVERED), st.data())
-def test_layers_and_charges_bound_every_other_schedule(case, data):
+def test_layers_and_marginal_losses_bound_every_other_schedule(case, data):
     clinic, z, other = case
     # One more in every slot keeps every move from making a booking negative.
     z, other = z + np.arange(len(z)), other + np.arange(len(z))
@@ -181,7 +180,7 @@ def test_loads_and_waits_are_the_maxima_that_the_proofs_use(gaps_and_work, capac
 
 @few
 @given(booked(clinics(most_slots=3, most_booked=2)), st.randoms(use_true_random=False))
-def test_any_grouping_gives_a_ceiling_and_no_grouping_is_exact(case, random):
+def test_any_grouping_gives_a_bound_and_no_grouping_is_exact(case, random):
     clinic, schedule = case
     model = Model(clinic)
     size = 1 + sum(len(model.slot(j, 2).work) for j in range(clinic.slots))
@@ -193,29 +192,29 @@ def test_any_grouping_gives_a_ceiling_and_no_grouping_is_exact(case, random):
         )
         group = np.array([random.randrange(2) for _ in merged])
         merged = np.array([merged[group == g].max(axis=0) for g in set(group)])
-    endings = itertools.product(range(3), repeat=clinic.slots - 1)
-    best = max(model.utility((schedule[0], *ending)) for ending in endings)
+    completions = itertools.product(range(3), repeat=clinic.slots - 1)
+    best = max(model.utility((schedule[0], *rest)) for rest in completions)
     first = model.slot(0, schedule[0])
     assert first.value(exact, 1).max() == pytest.approx(best, abs=NOISE)
     assert first.value(merged, 1).max() >= best - NOISE
 
 
-def test_a_dominated_beginning_never_gains_more_than_the_one_that_dominates_it():
+def test_a_dominated_node_never_gains_more_than_the_one_that_dominates_it():
     model = Model(Clinic(7, [0.5, 0.3, 0.4, 0.6, 0.2, 0.5, 0.4], 1, 0.2, 1))
-    size, endings = 15, -model.overtime_cost(15)[None]
+    size, completions = 15, -model.overtime_cost(15)[None]
     for j in (6, 5):
-        endings = model.booking_values(j, endings, size, 2).reshape(-1, size)
-    ceiling = endings.reshape(3, 3, size).max(axis=1)
+        completions = model.booking_values(j, completions, size, 2).reshape(-1, size)
+    bounding = completions.reshape(3, 3, size).max(axis=1)
     days = [list(model.day(start)) for start in itertools.product(range(3), repeat=5)]
     earned = np.array([sum(q @ step.reward(len(q)) for step, q, _ in day) for day in days])
     queues = np.array([folded(day[-1][2], size) for day in days])
-    utilities = earned[:, None] + queues @ endings.T
+    utilities = earned[:, None] + queues @ completions.T
     best = np.quantile(utilities, 0.8)
-    promises, gains = earned[:, None] + queues @ ceiling.T - best, utilities - best
+    at_most, gains = earned[:, None] + queues @ bounding.T - best, utilities - best
     dropped = 0
     for other, queue in enumerate(queues):
         share = (queues[:, queue > 0] / queue[queue > 0]).min(axis=1, keepdims=True)
-        dominated = (promises <= np.maximum(share * promises[other], 0)).all(axis=1)
+        dominated = (at_most <= np.maximum(share * at_most[other], 0)).all(axis=1)
         assert (gains[dominated] <= np.maximum(gains[other], 0) + NOISE).all()
         dropped += (dominated & (share[:, 0] < 0.99) & (gains.max(axis=1) > 0)).sum()
     assert dropped > 20
@@ -248,19 +247,19 @@ def test_a_booking_beyond_the_derived_cap_never_gains(case):
 
 @few
 @given(booked(clinics()), st.integers(1, 3), st.sampled_from([0.2, 1.5]))
-def test_folding_flatters_a_schedule_by_no_more_than_its_doubt(case, size, rate):
+def test_folding_flatters_a_schedule_by_no_more_than_its_fold_error(case, size, rate):
     clinic, schedule = case[0].replace(wait_cost=rate, overtime_cost=1), case[1]
     model, unit = Model(clinic), clinic.slot_length or 1
     steps = [model.slot(j, a) for j, a in enumerate(schedule)]
-    queue, utility, doubt = np.ones(1), 0, 0
+    queue, utility, fold_error = np.ones(1), 0, 0
     for j, step in enumerate(steps):
         utility += queue @ step.reward(len(queue))
         after = step.advance(queue)
         lost = after @ np.maximum(np.arange(len(after)) - (size - 1), 0)
-        doubt += lost * (rate * sum(later.arrivals for later in steps[j + 1 :]) + 1) / unit
+        fold_error += lost * (rate * sum(later.arrivals for later in steps[j + 1 :]) + 1) / unit
         queue = folded(after, size)
     flattery = utility - queue @ model.overtime_cost(size) - model.utility(schedule)
-    assert -NOISE <= flattery <= doubt + NOISE
+    assert -NOISE <= flattery <= fold_error + NOISE
 
 
 @few

@@ -13,12 +13,11 @@ import numpy as np
 from lrsched.model.dynamics import Array
 from lrsched.solvers.run import Run
 
+# These were set by trial on long days. They affect speed, and never the validity of a bound.
 #: How much more it counts that each hull's weights sum to 1 than that the point is near 0.
 HEAVY = 100.0
 #: Rays are shortened to about the distance between vertices, so as not to be chosen first.
 RAY_LENGTH = 0.05
-#: Rounds for which an unused vertex is kept, in case it is wanted again.
-KEPT_ROUNDS = 12
 #: A column this close to the span of those in use adds nothing.
 DEPENDENT = 1e-12
 
@@ -38,7 +37,6 @@ class Hull:
         self._scale = np.abs(vertices).max() or 1.0
         self._columns = np.hstack([np.zeros((len(rays), self._hulls)), RAY_LENGTH * rays])
         self._target = np.append(np.full(self._hulls, HEAVY), np.zeros(size))
-        self._unused_for = np.zeros(len(rays))
         self.point: Array = vertices.sum(axis=0)
         self._start_afresh()
 
@@ -54,10 +52,9 @@ class Hull:
         new = np.concatenate([HEAVY * np.eye(self._hulls), vertices / self._scale], axis=1)
         self._columns = np.concatenate([self._columns, new])
         self._weights = np.concatenate([self._weights, np.zeros(len(new))])
-        self._unused_for = np.concatenate([self._unused_for + 1, np.zeros(len(new))])
         # The next vertices will change the answer, so it need not be found to the end.
         for _ in range(len(self._target) // 3 + 2):
-            self._run.tick(10 * self._columns.size, calls=30)
+            self._run.tick()
             try:
                 if not self._bring_in_a_column():
                     break
@@ -66,7 +63,6 @@ class Hull:
                 self._start_afresh()
                 break
         self._find_point()
-        self._forget_unused()
 
     def _bring_in_a_column(self) -> bool:
         """Give weight to the column that helps most; False if none does."""
@@ -106,13 +102,3 @@ class Hull:
         if np.isfinite(self._weights).all() and totals.min() > 0:
             weights = self._weights / np.where(belongs.any(axis=1), belongs @ totals, 1)
             self.point = self._scale * (weights @ self._columns[:, self._hulls :])
-
-    def _forget_unused(self) -> None:
-        self._unused_for[self._used] = 0
-        if self._unused_for.max() <= KEPT_ROUNDS:
-            return
-        is_ray = ~self._columns[:, : self._hulls].any(axis=1)
-        keep = is_ray | (self._unused_for <= KEPT_ROUNDS)
-        self._used = (keep.cumsum() - 1)[self._used]
-        self._columns, self._weights = self._columns[keep], self._weights[keep]
-        self._unused_for = self._unused_for[keep]

@@ -1,9 +1,9 @@
 """Proof of optimality by discrete convexity.
 
 Write z_j for the bookings up to slot j, and F(S) for the utility lost by raising z_j by one for
-each j in S ⊆ {0, ..., N}. Raise the totals one by one, in any order, and charge each with the loss
-of its own step. Where the utility is L-concave, F is submodular, and any mean ζ of such charges
-bounds every schedule z' at once:
+each j in S ⊆ {0, ..., N}. Raise the totals one by one, in any order; what each step loses is its
+total's *marginal loss*. Where the utility is L-concave, F is submodular, and any mean ζ of several
+orders' marginal losses bounds every schedule z' at once:
 
     f(z') ≤ f(z) - ζ·(z' - z).
 
@@ -20,11 +20,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrsched.model.dynamics import Array, first_best
-from lrsched.solvers.hull import Hull
+from lrsched.solvers.exact.hull import Hull
 from lrsched.solvers.neighbours import Neighbours
 from lrsched.solvers.run import Run
 from lrsched.solvers.search import polish
 
+# These were set by timing the clinics in tests/data/reference, and affect only speed.
 #: Leave a schedule once the gain found is this share of the most that one move could gain.
 WORTH_MOVING = 0.1
 #: The day is cut into at most this many parts.
@@ -33,12 +34,12 @@ PARTS = 24
 MEMORY = 0.8
 
 
-def prove_by_convexity(run: Run, neighbours: Neighbours, fixed_total: bool) -> Iterator[None]:
-    """Improve the run's schedule until it is proven, pausing after each round."""
+def prove_by_convexity(run: Run, neighbours: Neighbours) -> Iterator[None]:
+    """Improve the incumbent until it is proven, pausing after each round."""
     while not run.proven:
-        yield from _certify_or_move(run, neighbours, fixed_total)
+        yield from _certify_or_move(run, neighbours)
         run.record()
-        polish(run, neighbours, singles=not fixed_total)
+        polish(run, neighbours)
 
 
 class _Moves:
@@ -76,42 +77,41 @@ class _Moves:
         return np.argsort(sorted(self._needed_first, key=key.__getitem__))
 
 
-def _certify_or_move(run: Run, neighbours: Neighbours, fixed_total: bool) -> Iterator[None]:
-    """Tighten the bound until it proves the run's schedule, or a clearly better one is found."""
+def _certify_or_move(run: Run, neighbours: Neighbours) -> Iterator[None]:
+    """Tighten the bound until it proves the incumbent, or a clearly better one is found."""
     schedule, caps, utility = np.array(run.schedule), np.array(run.limits.caps), run.utility
-    moves = _Moves(schedule, caps, fixed_total)
+    moves = _Moves(schedule, caps, fixed_total=run.patients is not None)
     part_length = max(2, math.ceil(len(schedule) / PARTS))
     hull = None
     # The first chain adds one patient to each slot in turn: the likeliest moves to be tied.
     order = -_unit(np.arange(moves.count, dtype=float))
     while True:
         rank = moves.rank(order)
-        neighbours.centre_on(schedule.tolist())
-        by_part = neighbours.chain(rank[moves.group], part_length)
+        by_part = neighbours.chain(schedule.tolist(), rank[moves.group], part_length)
         utilities = by_part.sum(axis=0)
         best = first_best(utilities, run.tie)
         if utilities[best] > run.utility + run.tie:
             raised = rank[moves.group] < best
             run.offer(schedule + np.diff(raised.astype(int)))
 
-        step_losses = -np.diff(by_part)[:, rank]
-        hull = hull or Hull(run, moves.rays(), step_losses)
-        hull.add(step_losses)
-        charges = np.zeros(len(schedule) + 1)  # ζ
-        charges[moves.first_member] = hull.point
-        run.tighten(utility + _most_to_gain(charges, schedule, caps))
+        marginal_losses = -np.diff(by_part)[:, rank]
+        hull = hull or Hull(run, moves.rays(), marginal_losses)
+        hull.add(marginal_losses)
+        zeta = np.zeros(len(schedule) + 1)
+        zeta[moves.first_member] = hull.point
+        run.tighten(utility + _most_to_gain(zeta, schedule, caps))
 
-        most_from_one_move = -charges[charges < 0].sum()
+        most_from_one_move = -zeta[zeta < 0].sum()
         yield
         if run.proven or run.utility - utility > WORTH_MOVING * most_from_one_move:
             return
         order = _unit(_unit(hull.point) + MEMORY * order)
 
 
-def _most_to_gain(charges: Array, schedule: NDArray, caps: NDArray) -> float:
+def _most_to_gain(zeta: Array, schedule: NDArray, caps: NDArray) -> float:
     """The largest value of -ζ·(z' - z) over all schedules within the caps."""
     # One more booking in a slot raises that slot's total and all later ones.
-    loss_per_booking = charges[:0:-1].cumsum()[::-1]
+    loss_per_booking = zeta[:0:-1].cumsum()[::-1]
     by_emptying = loss_per_booking * schedule
     by_filling = -loss_per_booking * (caps - schedule)
     return float(np.maximum(by_emptying, by_filling).sum())

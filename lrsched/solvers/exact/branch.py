@@ -1,0 +1,181 @@
+"""Proof of optimality by branch and bound, for any costs and any no-show rates.
+
+A *node* is a partial schedule: the bookings of the first few slots. Suppose that it earns v and
+leaves the queue distribution γ. With any completion under the bounding vector ᾱ, it gains at most
+
+    H(ᾱ) = v + γ·ᾱ - (the incumbent's utility).
+
+A node is pruned for either of two reasons, which book/proofs.md justifies.
+
+Bound: H is not positive for any bounding vector.
+
+Dominance: another node has γ ≥ νγ' in every state, and H(ᾱ) ≤ νH'(ᾱ) wherever H(ᾱ) > 0. Whatever
+the first node can gain, the other then gains too.
+
+Folding long queues overstates a node's value, by at most its *fold error* (docs/exact.md). That
+much is taken off a node before it dominates another.
+"""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrsched.model.dynamics import Array, folded
+from lrsched.model.limits import MAX_CELLS
+from lrsched.solvers.exact.bounds import AllowedBookings, BoundingVectors
+from lrsched.solvers.run import Run
+
+#: The numbers held by all open nodes, and by one table of H. Each is copied a few times as it is
+#: worked on, so they take only a share of the limit.
+OPEN_CELLS, GAIN_CELLS = MAX_CELLS / 4, MAX_CELLS / 10
+# These were set by timing working days, and affect only speed.
+#: Dominance is tried on about this many states before it is tried on all.
+SAMPLED_STATES = 10
+#: The nodes extended at once in the last dive, which only looks for a better incumbent.
+LAST_DIVE_BATCH = 4
+
+
+@dataclass
+class _Nodes:
+    """Partial schedules, all of one length. Each array has a row for each node."""
+
+    schedules: NDArray[np.int16]
+    utilities: Array
+    queues: Array
+    fold_errors: Array
+    bounds: Array
+
+    @property
+    def depth(self) -> int:
+        return self.schedules.shape[1]
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    def __getitem__(self, rows: NDArray | slice) -> "_Nodes":
+        return _Nodes(*(values[rows] for values in vars(self).values()))
+
+
+def branch_and_bound(
+    run: Run, allowed: AllowedBookings, vectors: list[BoundingVectors], effort: int
+) -> bool:
+    """Extend about ``effort`` nodes a slot, in batches, depth first; True if none is left open.
+
+    A batch may be twice that size, since the tree is narrow at both ends of the day.
+    """
+    slots, zero = run.model.slots, np.zeros(1)
+    root_bound = zero + vectors[0][allowed.total].max()
+    stack = [_Nodes(np.zeros((1, 0), np.int16), zero, np.ones((1, 1)), zero, root_bound)]
+    budget, diving, leaf_bound = effort * slots, True, -np.inf
+    while True:
+        run.tighten(max(run.utility, leaf_bound, *(nodes.bounds.max() for nodes in stack)))
+        # With the budget spent, a last narrow dive may still find a better schedule.
+        if not stack or run.proven or (budget <= 0 and not diving):
+            return not stack
+        nodes = stack.pop()
+        room = OPEN_CELLS - sum(others.queues.size for others in stack)
+        cells_each = allowed.choices[nodes.depth] * allowed.sizes[nodes.depth + 1]
+        batch = int(np.clip(room / cells_each, 1, 2 * effort if budget > 0 else LAST_DIVE_BATCH))
+        if len(nodes) > batch:
+            stack.append(nodes[batch:])
+            nodes = nodes[:batch]
+            # Charging now for those that must wait cuts a hopeless search short.
+            budget -= len(stack[-1]) * (slots - nodes.depth)
+        budget -= len(nodes)
+        later = vectors[nodes.depth + 1]
+        nodes = _pruned(run, allowed, _children(run, allowed, nodes, later), later, batch)
+        diving = len(nodes) > 0 and nodes.depth < slots
+        if diving:
+            stack.append(nodes)
+        else:
+            leaf_bound = max(leaf_bound, _evaluate_leaves(run, allowed, nodes))
+
+
+def _evaluate_leaves(run: Run, allowed: AllowedBookings, leaves: _Nodes) -> float:
+    """Evaluate whole days while they may be the best; return a bound on what that leaves open."""
+    for row, (choices, bound) in enumerate(zip(leaves.schedules, leaves.bounds, strict=True)):
+        if row and bound <= run.utility + run.tolerance:
+            leaves.fold_errors[row:] = 0  # These are not evaluated, so their whole bounds stand.
+            break
+        run.tick()
+        run.offer(allowed.schedule(choices))
+    return float((leaves.bounds - leaves.fold_errors).max(initial=-np.inf))
+
+
+def _children(run: Run, allowed: AllowedBookings, nodes: _Nodes, later: BoundingVectors) -> _Nodes:
+    """Each node with each choice for the next slot, unless one rough bound rules it out."""
+    j, states = nodes.depth, nodes.queues.shape[1]
+    above_all = np.vstack(list(later.values())).max(axis=0)
+    rough_bounds = nodes.utilities + allowed.values(j, above_all, states) @ nodes.queues.T
+    choices, parents = (rough_bounds > run.utility + run.tie).nonzero()
+    schedules = np.column_stack([nodes.schedules[parents], choices.astype(np.int16)])
+    possible = np.isin(allowed.left(schedules), list(later))
+    children, choices = nodes[parents[possible]], choices[possible]
+    children.schedules = schedules[possible]
+
+    steps = {choice: allowed.step(j, choice) for choice in np.unique(choices).tolist()}
+    growth = max((len(step.work) - 1 - step.served for step in steps.values()), default=0)
+    size = min(max(states + growth, 1), allowed.sizes[j + 1])
+    queues = np.empty((len(children), size))
+    for choice, step in steps.items():
+        rows = slice(*choices.searchsorted([choice, choice + 1]))
+        after = step.advance(children.queues[rows])
+        too_long = after[:, size - 1 :]
+        folded_work = too_long @ np.arange(too_long.shape[1])
+        children.utilities[rows] += children.queues[rows] @ step.reward(states)
+        children.fold_errors[rows] += allowed.folded_work_cost[j] * folded_work
+        queues[rows] = folded(after, size)
+    children.queues = queues
+    return children
+
+
+def _pruned(
+    run: Run, allowed: AllowedBookings, nodes: _Nodes, later: BoundingVectors, batch: int
+) -> _Nodes:
+    """The nodes that neither their bound nor dominance rules out, sorted by falling bound."""
+    incumbent = run.utility + run.tie
+    keys, size = allowed.left(nodes.schedules), nodes.queues.shape[1]
+    nodes.bounds = np.full(len(nodes), -np.inf)
+    for key in np.unique(keys).tolist():
+        vectors, alike = later[key][:, :size], np.flatnonzero(keys == key)
+        at_once = max(int(GAIN_CELLS / len(vectors)), 1)
+        for rows in np.split(alike, range(at_once, len(alike), at_once)):
+            run.tick()
+            gains = nodes.queues[rows] @ vectors.T  # H
+            gains += nodes.utilities[rows, None] - incumbent
+            bounds = incumbent + gains.max(axis=1)
+            order = _best_first(run, bounds)
+            kept = order[_undominated(run, nodes[rows[order]], gains[order], 2 * batch)]
+            nodes.bounds[rows[kept]] = bounds[kept]
+    return nodes[_best_first(run, nodes.bounds)]
+
+
+def _best_first(run: Run, bounds: Array) -> NDArray[np.intp]:
+    """The places of the bounds that beat the incumbent, from the highest down."""
+    rows = np.flatnonzero(bounds > run.utility + run.tie)
+    return rows[np.argsort(-np.round(bounds[rows] / run.tie), kind="stable")]
+
+
+def _undominated(run: Run, nodes: _Nodes, gains: Array, leaders: int) -> NDArray[np.bool_]:
+    """Which nodes to keep. The best few that are kept each try to dominate all after them.
+
+    ``gains[i, k]`` is H for node i and bounding vector k. The nodes come best first.
+    """
+    kept = np.ones(len(nodes), dtype=bool)
+    queues = nodes.queues + run.model.negligible  # So that every ratio is defined.
+    last = queues.shape[1] - 1
+    sample = queues[:, [0, *range(last, 0, -(last // SAMPLED_STATES + 1))]].T.copy()
+    best_vector, best_gain = gains.argmax(axis=1), gains.max(axis=1)
+    for leader in islice((i for i in range(len(nodes) - 1) if kept[i]), leaders):
+        run.tick()
+        later, leader_gains = slice(leader + 1, None), gains[leader] - nodes.fold_errors[leader]
+        # A quick test, on a sample of the states and each node's best vector, which most fail.
+        nu = (sample[:, later] / sample[:, leader, None]).min(axis=0)
+        passes = kept[later] & (best_gain[later] <= nu * leader_gains[best_vector[later]])
+        # The full test, for the few that pass.
+        if len(rows := leader + 1 + passes.nonzero()[0]):
+            nu = (queues[rows] / queues[leader]).min(axis=1, keepdims=True)
+            kept[rows] = (gains[rows] > nu * np.maximum(leader_gains, 0)).any(axis=1)
+    return kept
