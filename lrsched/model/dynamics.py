@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, Cost, per_slot, require_clinic
-from lrsched.model.convolution import Array, Filter, staircase
+from lrsched.model.convolution import FEW_VALUES, Array, Filter, staircase
 
 #: Numbers of walk-ins less likely than this are dropped. Beside 1, rounding would lose it anyway.
 POISSON_TAIL = 1e-18
@@ -103,6 +103,8 @@ class Step:
     def advance(self, queue: Array) -> Array:
         """The queue's distribution after the step, given its distribution before."""
         *batch, size = queue.shape
+        if not batch and self.served < size + len(self.work) - 1 < FEW_VALUES:
+            return self._after_serving(np.convolve(queue, self.work))  # The usual case, quickly.
         padded = np.zeros((*batch, max(size + len(self.work) - 1, self.served + 1)))
         padded[..., :size] = queue
         # The padding keeps the rows apart, so that one convolution serves the whole batch.
@@ -160,7 +162,7 @@ class Model:
         self.on_checkpoint: Callable[[], None] | None = None
 
     def checkpoint(self) -> None:
-        """Let a solver interrupt. Every computation of the model calls this, piece by piece."""
+        """Let a solver interrupt. Every long computation of the model calls this, piece by piece."""
         if self.on_checkpoint:
             self.on_checkpoint()
 

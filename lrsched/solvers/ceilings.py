@@ -6,7 +6,8 @@ import numpy as np
 
 from lrsched.solvers.exact.bounds import AllowedBookings, BoundingVectors, bounding_vectors
 
-Ceilings, ceilings = BoundingVectors, bounding_vectors
+Ceilings = BoundingVectors
+ceilings = bounding_vectors
 
 
 class Menu(AllowedBookings):
