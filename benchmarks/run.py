@@ -1,251 +1,51 @@
-"""Time the solvers, and print the tables of docs/performance.md.
+"""Print the tables of docs/performance.md. A wrong answer stops the run.
 
-    python benchmarks/run.py                every section; about ten minutes
-    python benchmarks/run.py days published only these
-    python benchmarks/run.py --cpu days     by processor time, for a busy machine
-
-A wrong answer, or an unproven one where a proof is expected, stops the run.
+python benchmarks/run.py                every section; about a quarter of an hour
+python benchmarks/run.py days release   only these
+python benchmarks/run.py --small        a taste of each, to show that it still runs
 """
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # One core; NumPy reads this on import.
-
 import argparse
-import resource
-import statistics
+import os
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from multiprocessing import TimeoutError as Overran
-from multiprocessing import get_context
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from lrsched import Clinic, Solution, dual_bound, evaluate, simulate, solve
-from lrsched.experiments import optimum, run_grid, side_by_side
-from lrsched.experiments.printed import FIGURE_6, zacharias_yunes_clinic
-from lrsched.plots.curves import curves
-from lrsched.rules import even_overbooking
-from lrsched.solvers import run as runs
-from lrsched.solvers.highs import integer_programme
-
-ROOT = Path(__file__).parent.parent
-sys.path.append(str(ROOT / "tests" / "helpers"))
-from oracles import clinic_of, day_of, reference  # noqa: E402
-
-REPEATS, LONG_SECONDS = 3, 5
-DAY_SECONDS, EARLY_SECONDS, HIGHS_SECONDS = 10, 3, 30
-#: HiGHS is given the integer programme with each of these windows.
-WINDOWS = (2, 3)
-GRID = "The paper's three methods on 288 instances"
-COLD_START = "`lrsched solve`, 16 slots, from a cold start"
-IN_OTHER_PROCESSES = (GRID, COLD_START)
-clock = time.perf_counter
-
-
-def timed(job: Callable[[], Any], repeats: int = REPEATS, wall: bool = False) -> tuple[float, Any]:
-    """The median time of a job, and its result. A long job is run once."""
-    times: list[float] = []
-    now = time.perf_counter if wall else clock
-    while len(times) < repeats and max(times, default=0) < LONG_SECONDS:
-        start = now()
-        result = job()
-        times.append(now() - start)
-    return statistics.median(times), result
-
-
-def table(headings: list[str], rows: Iterable[Iterable[Any]]) -> None:
-    print("|", " | ".join(headings), "|\n|---|" + "--:|" * (len(headings) - 1))
-    for row in rows:
-        print("|", " | ".join(map(str, row)), "|", flush=True)
-    print()
-
-
-def prove(clinic: Clinic, expected: float | None = None, within: float = 1e-6) -> Solution:
-    best = optimum(clinic, progress=False)
-    if expected is not None and abs(best.utility - expected) > within:
-        raise SystemExit(f"{clinic}: found {best.utility}, expected {expected}")
-    return best
-
-
-def day_name(row: dict[str, str]) -> str:
-    words = [f"{row['hours']} h in {row['slot_minutes']}-min slots"]
-    words += [f"{row['doctors']} doctors"] * (row["doctors"] != "1")
-    words += ["hourly rates"] * (" " in row["no_show_by_hour"])
-    words += ["uneven"] * bool(row["consultation_minutes"])
-    words += ["walk-ins"] * (row["walk_ins_per_hour"] != "0")
-    costs = (row[name] for name in ("benefit", "wait_cost_per_hour", "overtime_cost_per_hour"))
-    return f"{', '.join(words)}, ({', '.join(costs)})"
-
-
-def day_row(row: dict[str, str]) -> list[str]:
-    run = partial(solve, day_of(row), progress=False)
-    seconds, best = timed(partial(run, time_limit=DAY_SECONDS), 1)
-    if best.utility < float(row.get("best_known_utility") or "-inf"):
-        raise SystemExit(f"{day_name(row)}: {best.utility} is under the best known utility")
-    early = best if seconds < EARLY_SECONDS else run(time_limit=EARLY_SECONDS)
-    heuristic_seconds, heuristic = timed(partial(run, "heuristic"), 1)
-    in_that_time = best if seconds < heuristic_seconds else run(time_limit=heuristic_seconds)
-    return [
-        day_name(row),
-        f"{best.utility:.4f}",
-        f"{seconds:.1f}" if best.optimal else f"gap {best.gap:.2%}",
-        f"{best.utility - early.utility:z.2f}",
-        f"{heuristic_seconds:.2f}",
-        f"{best.utility - heuristic.utility:z.2f}",
-        f"{best.utility - in_that_time.utility:z.2f}",
-    ]
-
-
-def days(name: str) -> None:
-    headings = ["Day", "Utility", "Proof, s", f"Short at {EARLY_SECONDS} s", "Heuristic, s"]
-    headings += ["Heuristic is short", "Exact is short by then"]
-    table(headings, map(day_row, reference(name)))
-
-
-def published() -> None:
-    def cell(minutes: int, no_show: float) -> str:
-        cost, booked = FIGURE_6[minutes, no_show]
-        clinic = zacharias_yunes_clinic(no_show, minutes)
-        seconds, best = timed(partial(prove, clinic, 16 - cost / 30, within=0.005 / 30))
-        if sum(best.schedule) != booked:
-            raise SystemExit(f"{clinic}: booked {sum(best.schedule)}, expected {booked}")
-        return f"{seconds:.2f}"
-
-    lengths, rates = (dict.fromkeys(values) for values in zip(*FIGURE_6, strict=True))
-    rows = ([f"{length} minutes", *(cell(length, rate) for rate in rates)] for length in lengths)
-    table(["Slots of", *(f"σ = {rate}" for rate in rates)], rows)
-
-
-def large_cases() -> Iterator[tuple[str, Clinic, float]]:
-    for row in reference("large"):
-        costs = ", ".join(row[name] for name in ("benefit", "wait_cost", "overtime_cost"))
-        name = f"{row['slots']} slots, σ = {row['no_show']}, ({costs})"
-        yield name, clinic_of(row), float(row["optimum"])
-
-
-def paper_cases() -> Iterator[tuple[str, Callable[[], Any]]]:
-    yield "288 instances proven", lambda: side_by_side(run_grid(progress=False, methods=["exact"]))
-    for name, clinic, best in large_cases():
-        yield name, partial(prove, clinic, best)
-
-
-def other_cases() -> Iterator[tuple[str, Callable[[], Any]]]:
-    yield GRID, partial(run_grid, progress=False)
-    for no_show in (0.3, 0.8):
-        squared = Clinic(18, no_show, 2, lambda t: t * t, lambda x: x * x)
-        stepped = Clinic(18, no_show, 1, lambda t: 3 if t >= 2 else 0)
-        yield f"Quadratic costs, 18 slots, σ = {no_show}", partial(prove, squared)
-        yield f"Step waiting cost, 18 slots, σ = {no_show}", partial(prove, stepped)
-    for first, last, costs in ((0.1, 0.4, (1, 0.2, 1.5)), (0.8, 0.6, (4, 1, 1))):
-        clinic = Clinic(24, np.linspace(first, last, 24), *costs)
-        yield f"24 slots, σ from {first} to {last}, {costs}", partial(prove, clinic)
-    busy = Clinic(32, 0.3, 1, 0.2, 1.5, doctors=3, walk_ins=0.5)
-    yield "32 slots, 3 doctors, walk-ins", partial(prove, busy)
-    long = Clinic(1000, 0.8, 4)
-    yield "`evaluate`, 1,000 slots", partial(evaluate, long, even_overbooking(long))
-    yield "`dual_bound`, 1,000 slots", partial(dual_bound, long)
-    day = Clinic(18, 0.3)
-    many_days = partial(simulate, day, even_overbooking(day), 100_000)
-    yield "`simulate`, 100,000 days of 18 slots", many_days
-    command = [sys.executable, "-m", "lrsched", "solve", "--slots", "16", "--no-show", "0.6"]
-    cold = partial(subprocess.run, command, check=True, capture_output=True)
-    yield COLD_START, cold
-
-
-def seconds_for(cases: Callable[[], Iterator[tuple[str, Callable[[], Any]]]]) -> None:
-    times = ((name, timed(job, wall=name in IN_OTHER_PROCESSES)[0]) for name, job in cases())
-    table(["Case", "Seconds"], ([name, f"{seconds:.2f}"] for name, seconds in times))
-
-
-def highs_run(clinic: Clinic, **form: Any) -> tuple[float, tuple[int, ...] | None, bool]:
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # HiGHS would print into the table.
-    start = time.process_time()
-    schedule, closed = integer_programme(clinic, HIGHS_SECONDS, equations=True, **form)
-    return time.process_time() - start, schedule, closed
-
-
-def highs_row(name: str, clinic: Clinic, best: float) -> list[str]:
-    ours, solution = timed(partial(prove, clinic, best))
-    # HiGHS is told the largest booking that the optimum needs; we have to find that out.
-    *earlier, last = solution.schedule
-    most = max(earlier)
-    capped = clinic.replace(max_per_slot=[most] * len(earlier) + [max(most, last)])
-    cells, right, unfinished = [], [], []
-    for window in WINDOWS:
-        # HiGHS keeps its threads, and does not always keep to its time limit.
-        with get_context("spawn").Pool(1) as apart:
-            job = apart.apply_async(highs_run, [capped], {"states": 4 * most, "window": window})
-            try:
-                theirs, schedule, closed = job.get(HIGHS_SECONDS + 10)
-            except Overran:
-                theirs, schedule, closed = 0, None, False
-        short = np.inf if schedule is None else best - evaluate(clinic, schedule).utility
-        if not closed:
-            unfinished.append(theirs)
-            cells.append("no answer" if schedule is None else f"unproven, {short:z.3f} short")
-        elif short < 1e-5:
-            right.append(theirs)
-            cells.append(f"{theirs:.1f} s")
-        else:
-            cells.append(f"wrong, {short:.3f} short")
-    ratio = f"{min(right) / ours:,.0f}" if right else f"over {max(unfinished) / ours:,.0f}"
-    return [name, f"{ours:.3f} s", *cells, ratio]
-
-
-def highs() -> None:
-    rows = (highs_row(*case) for case in large_cases() if case[1].slots == 18)
-    table(["Case", "Ours", *(f"HiGHS, window {window}" for window in WINDOWS), "Ratio"], rows)
-
-
-def scaling() -> None:
-    rows = []
-    for slots in (4, 8, 16, 32, 64, 96, 250, 1000):
-        clinic = Clinic(slots, 0.6)
-        jobs: dict[str, Callable[[], Any]] = {
-            "evaluate()": partial(evaluate, clinic, even_overbooking(clinic)),
-            "dual_bound()": partial(dual_bound, clinic),
-        }
-        if slots <= 96:
-            for method in ("exact", "lagrangian", "heuristic", "hybrid"):
-                jobs[f'"{method}"'] = partial(solve, clinic, method, progress=False)
-        rows.append({"slots": slots} | {name: timed(job)[0] for name, job in jobs.items()})
-    times = pd.DataFrame(rows)
-    figure = curves(times, "slots", list(times)[1:], xlabel="Slots N", ylabel="Seconds", log="xy")
-    figure.savefig(ROOT / "docs/scaling.png", dpi=120)
-
-
-SECTIONS: dict[str, Callable[[], None]] = {
-    "days": partial(days, "days"),
-    "more-days": partial(days, "more_days"),
-    "published": published,
-    "paper": partial(seconds_for, paper_cases),
-    "other": partial(seconds_for, other_cases),
-    "highs": highs,
-    "scaling": scaling,
+SOLVERS = ["days", "more-days", "published", "paper", "other", "highs", "scaling"]
+#: Each section's script and its arguments. A process of its own keeps its peak memory apart.
+SECTIONS = {
+    "release": ["release.py"],
+    **{name: ["solvers.py", name] for name in SOLVERS},
+    "patients": ["patients.py"],
+    "logs": ["logs.py"],
+    "marking": ["marking.py"],
 }
+SLOW = ("highs", "scaling")
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Time the solvers.")
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Time the solvers, the log reader and the marker.")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
-    parser.add_argument("--quick", action="store_true", help="skip highs and scaling")
-    parser.add_argument("--cpu", action="store_true", help="count this process's time only")
+    parser.add_argument("--small", action="store_true", help="only a few easy cases of each")
+    parser.add_argument("--quick", action="store_true", help=f"skip {' and '.join(SLOW)}")
+    parser.add_argument("--cpu", action="store_true", help="time the solvers by the processor")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {', '.join(sorted(unknown))}")
-    if options.cpu:
-        clock = time.process_time
-        runs.time = SimpleNamespace(monotonic=clock)  # type: ignore[assignment]
-    prove(Clinic(6, 0.6))  # This loads SciPy.
-    for section in options.sections or list(SECTIONS)[: -2 if options.quick else None]:
-        print(f"<!-- {section} -->\n")
-        SECTIONS[section]()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"Peak memory: {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MB")
+
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for section in options.sections or SECTIONS:
+        if options.quick and section in SLOW:
+            continue
+        script, *arguments = SECTIONS[section]
+        if options.small:
+            arguments.append("--small")
+        if options.cpu and section in SOLVERS:
+            arguments.append("--cpu")
+        print(f"\n<!-- {section} -->\n", flush=True)
+        if subprocess.call([sys.executable, Path(__file__).with_name(script), *arguments]):
+            raise SystemExit(f"the section {section} failed")
+
+
+if __name__ == "__main__":
+    main()
