@@ -13,6 +13,8 @@ MOVED = {
     "lrsched.logs": "lrsched_tools.logs",
     "lrsched.plots.clinic": "lrsched_tools.plots",
     "lrsched.publishing": "lrsched_tools.publishing",
+    "lrsched.solvers.convex": "lrsched.solvers.exact.certificate",
+    "lrsched.solvers.hull": "lrsched.solvers.exact.hull",
     "lrsched.teaching": "lrsched_tools.teaching",
     "lrsched.template": "lrsched_tools.template",
     "lrsched_tools.publishing.sphinx.downloads": "lrsched_tools.publishing.sphinx.launch",
