@@ -1,4 +1,4 @@
-// Draws the explorer. It only looks results up: lrsched_tools/teaching/explorer.py computes them.
+// Draws the explorer. It only looks results up: the extension's explorer_days.py computes them.
 (() => {
   const root = document.querySelector(".lr-explorer");
   const find = (selector) => root.querySelector(selector);
