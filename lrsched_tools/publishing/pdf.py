@@ -12,7 +12,6 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from hashlib import sha256
-from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urljoin
@@ -24,6 +23,7 @@ from bs4 import BeautifulSoup, Tag
 from matplotlib.ft2font import FT2Font
 
 from lrsched_tools.publishing import printable
+from lrsched_tools.publishing.edition import edition
 from lrsched_tools.publishing.printable import call
 
 BOOK = "lrsched.pdf"
@@ -38,14 +38,14 @@ _SIGNS = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 
 
 @dataclass(frozen=True)
-class Edition:
+class Site:
     """A built site, and what its PDFs need to know about it."""
 
-    site: Path
+    folder: Path
     title: str
     author: str
     screen_only: Collection[str] = ()  # The pages to leave out, such as "book/api".
-    site_url: str = ""  # Where links to pages that are not in the PDF lead. It ends in a slash.
+    url: str = ""  # Where links to pages that are not in the PDF lead. It ends in a slash.
     drawings: Path | None = None  # A folder of vector figures, named by `drawing_name`.
 
 
@@ -54,37 +54,37 @@ def drawing_name(png: bytes) -> str:
     return f"{sha256(png).hexdigest()}.pdf"
 
 
-def write_pdfs(edition: Edition, folder: Path) -> None:
+def write_pdfs(site: Site, folder: Path) -> None:
     """Write the book to ``folder``, and the article too if the site has one."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / BOOK).write_bytes(_book(edition))
-    if (edition.site / _ARTICLE_PAGE).is_file():
-        (folder / ARTICLE).write_bytes(_article(edition))
+    (folder / BOOK).write_bytes(_book(site))
+    if (site.folder / _ARTICLE_PAGE).is_file():
+        (folder / ARTICLE).write_bytes(_article(site))
 
 
-def _book(edition: Edition) -> bytes:
+def _book(site: Site) -> bytes:
     pages: dict[str, Tag] = {}
     parts: list[str] = []
-    for part, name in _contents(edition.site):
-        if name.removesuffix(".html") in edition.screen_only:
+    for part, name in _contents(site.folder):
+        if name.removesuffix(".html") in site.screen_only:
             continue
-        page = pages[name] = printable.read(edition.site, name)
+        page = pages[name] = printable.read(site.folder, name)
         printable.open_chapter(page)
         if part and part not in parts:
             parts.append(part)
             page.insert(0, call("part", len(parts), content=[part]))
         page.insert(0, call("new-page"))
-    return _typeset(edition, pages, "book", edition.title)
+    return _typeset(site, pages, "book", site.title)
 
 
-def _article(edition: Edition) -> bytes:
-    page = printable.read(edition.site, _ARTICLE_PAGE)
+def _article(site: Site) -> bytes:
+    page = printable.read(site.folder, _ARTICLE_PAGE)
     heading = page.select("h1")[0]
     title = heading.text
     heading.decompose()
-    works = printable.read(edition.site, _BIBLIOGRAPHY_PAGE)
+    works = printable.read(site.folder, _BIBLIOGRAPHY_PAGE)
     printable.keep_cited(works, _BIBLIOGRAPHY_PAGE, page, _ARTICLE_PAGE)
-    return _typeset(edition, {_ARTICLE_PAGE: page, _BIBLIOGRAPHY_PAGE: works}, "article", title)
+    return _typeset(site, {_ARTICLE_PAGE: page, _BIBLIOGRAPHY_PAGE: works}, "article", title)
 
 
 def _contents(site: Path) -> Iterator[tuple[str, str]]:
@@ -101,18 +101,18 @@ def _contents(site: Path) -> Iterator[tuple[str, str]]:
             part = entry.text.strip()
 
 
-def _typeset(edition: Edition, pages: dict[str, Tag], style: str, title: str) -> bytes:
-    printable.relink(pages, edition.site_url)
-    fonts = [_SIGNS, *sorted(edition.site.glob("_static/fonts/*.otf"))]
+def _typeset(site: Site, pages: dict[str, Tag], style: str, title: str) -> bytes:
+    printable.relink(pages, site.url)
+    fonts = [_SIGNS, *sorted(site.folder.glob("_static/fonts/*.otf"))]
     _check_characters(pages, fonts)
-    about = {"title": title, "author": edition.author, "version": version("lrsched")}
-    about |= {"book": edition.title, "url": edition.site_url}
+    about = {"title": title, "author": site.author, "version": edition()}
+    about |= {"book": site.title, "url": site.url}
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for file in [*fonts, _HERE / "pdf.typ"]:
             shutil.copyfile(file, folder / file.name)
         for name, page in pages.items():
-            _gather_pictures(edition, name, page, folder)
+            _gather_pictures(site, name, page, folder)
         body = _to_typst("\n".join(page.decode_contents() for page in pages.values()))
         source = f'#import "pdf.typ": *\n#show: {style}\n{body}'
         (folder / "main.typ").write_text(source, encoding="utf-8")
@@ -139,11 +139,11 @@ def _check_characters(pages: dict[str, Tag], fonts: list[Path]) -> None:
             )
 
 
-def _gather_pictures(edition: Edition, name: str, page: Tag, folder: Path) -> None:
+def _gather_pictures(site: Site, name: str, page: Tag, folder: Path) -> None:
     """Copy a page's pictures to ``folder``, as vector drawings where there are any."""
     for image in page.select("img"):
-        file = edition.site / urljoin(name, str(image["src"]))
-        drawing = edition.drawings and edition.drawings / drawing_name(file.read_bytes())
+        file = site.folder / urljoin(name, str(image["src"]))
+        drawing = site.drawings and site.drawings / drawing_name(file.read_bytes())
         if drawing and drawing.is_file():
             file = drawing
         shutil.copyfile(file, folder / file.name)

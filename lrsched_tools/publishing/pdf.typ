@@ -6,7 +6,14 @@
 #let muted = luma(90)
 #let text-width = 156mm // It holds a line of code of 100 characters.
 #let text-height = 243mm
-#let horizontalrule = line(length: 100%, stroke: 0.4pt + muted) // pandoc's output calls this.
+
+// pandoc's output calls these two. Typst's own `scale` would blot the bracket of \Big(, and print
+// that of \Big\lceil as its name.
+#let horizontalrule = line(length: 100%, stroke: 0.4pt + muted)
+#let scale(x: 100%, y: 100%, bracket) = {
+  let is-name = bracket.text.clusters().len() > 1
+  math.stretch(if is-name { eval(bracket.text, mode: "math") } else { symbol(bracket.text) }, size: y)
+}
 
 // Text
 
@@ -72,14 +79,19 @@
   }
 }
 
-// Divide `spare` among columns. Each gets the same, but no more than it needs.
-#let share(spare, needs) = {
-  let rest = needs.sorted()
-  while rest != () and rest.first() * rest.len() <= spare { spare -= rest.remove(0) }
-  needs.map(need => if rest == () { need } else { calc.min(need, spare / rest.len()) })
+// Divide `spare` among columns by their weights, giving none more than it needs.
+#let share(spare, needs, weights) = {
+  let shares = needs
+  let total = weights.sum()
+  for column in range(needs.len()).sorted(key: column => needs.at(column) / weights.at(column)) {
+    shares.at(column) = calc.min(needs.at(column), spare * weights.at(column) / total)
+    spare -= shares.at(column)
+    total -= weights.at(column)
+  }
+  shares
 }
 
-// Each column has room for its longest word, and a share of what is left.
+// Each column has room for its longest word, and a share of the rest by its amount of text.
 // If even the longest words do not fit, the type gets smaller.
 #let fitted-table(sides, headings, ..cells) = {
   set text(8.8pt, hyphenate: false)
@@ -87,23 +99,27 @@
   let count = sides.len()
   let head = cells.pos().slice(0, headings * count).map(strong)
   let body = cells.pos().slice(headings * count)
+  let columns = range(count).map(column => (head + body).chunks(count).map(row => row.at(column)))
   let word-by-word(cell) = { show regex(" "): linebreak(); cell }
   layout(size => {
-    let widest(shape) = range(count).map(column => calc.max(
-      ..(head + body).chunks(count).map(row => measure(shape(row.at(column))).width + 0.1pt),
-    ))
-    let (least, most) = (widest(word-by-word), widest(cell => cell))
-    let padding = calc.clamp((size.width - most.sum()).pt() / (2 * count), 3.5, 7) * 1pt
+    let width(cell) = measure(cell).width + 0.1pt // The excess keeps rounding from breaking a line.
+    let least = columns.map(column => calc.max(..column.map(word-by-word).map(width)))
+    let lengths = columns.map(column => column.map(width))
+    let most = lengths.map(column => calc.max(..column))
+    let padding = calc.clamp((size.width - least.sum()).pt() / (4 * count), 3, 6) * 1pt
     let room = size.width - 2 * padding * count
     let shrink = calc.min(1, room / least.sum())
-    let spare = calc.max(0pt, room - least.sum())
-    let need = least.zip(most).map(((low, high)) => calc.max(0pt, high - low))
-    let widths = least.zip(share(spare, need)).map(((low, more)) => low * shrink + more + 2 * padding)
+    let extras = share(
+      calc.max(0pt, room - least.sum()),
+      least.zip(most).map(((low, high)) => calc.max(0pt, high - low)),
+      lengths.map(column => column.sum().pt()),
+    )
+    let widths = least.zip(extras).map(((low, extra)) => low * shrink + extra + 2 * padding)
     set text(shrink * 1em)
     set table.cell(breakable: false)
     let rule(width) = table.hline(stroke: width)
     let whole = table(
-      columns: widths, inset: (x: padding, y: 3.4pt), stroke: none,
+      columns: widths, inset: (x: padding, y: 3.8pt), stroke: none,
       align: (x, y) => sides.at(x) + if y < headings { bottom } else { top },
       rule(0.7pt), ..if headings > 0 { (table.header(..head, rule(0.4pt)),) }, ..body, rule(0.7pt),
     )
@@ -121,7 +137,10 @@
     header: context text(0.85em, muted, running-head()),
     numbering: "1",
   )
-  set text(10.5pt, font: ("New Computer Modern", "DejaVu Sans", "Noto Serif CJK SC"), lang: "en", region: "gb")
+  let fonts = ("New Computer Modern", "New Computer Modern Math", "DejaVu Sans", "Noto Serif CJK SC")
+  set text(10.5pt, font: fonts, lang: "en", region: "gb")
+  show regex("\d+ : \d+"): box // A ratio stays on one line.
+  show sym.square.stroked.tiny: sym.square // pandoc's choice for the end of a proof is a speck.
   set smartquote(enabled: false)
   set par(justify: true, leading: 0.62em, spacing: 1em)
   set list(indent: 0.6em)

@@ -62,6 +62,8 @@ def read(site: Path, name: str) -> Tag:
         is_python = listing.css.closest(".highlight-ipython3, .highlight-python")
         listing.string = listing.text.rstrip()
         listing["class"] = "python" if is_python else ""
+    for cell in page.select("td[style*=nowrap]"):  # A schedule.
+        cell.string = cell.text.replace(" ", "\N{NO-BREAK SPACE}")
     for cell in page.select(".text-right, .text-center"):
         cell["align"] = "right" if "text-right" in cell["class"] else "center"
     return page

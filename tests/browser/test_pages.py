@@ -108,14 +108,18 @@ def test_the_sidebars_button_collapses_it(visit, width):
         assert not page.locator("dialog[open]").count()
 
 
-def test_the_site_brings_its_own_chinese_font(visit):
+def test_every_chinese_term_is_drawn_in_the_sites_own_font(visit):
     page = visit("book/notation.html")
-    assert page.evaluate(
-        "async () => (await document.fonts.load('1em \"Book Chinese\"', '预')).length"
-    )
-    assert "Book Chinese" in page.locator("td").last.evaluate(
-        "td => getComputedStyle(td).fontFamily"
-    )
+    page.evaluate("async () => { await document.fonts.ready }")
+    tools = page.context.new_cdp_session(page)
+    tools.send("DOM.enable")
+    tools.send("CSS.enable")
+    root = tools.send("DOM.getDocument")["root"]["nodeId"]
+    cells = tools.send("DOM.querySelectorAll", {"nodeId": root, "selector": "td p"})["nodeIds"]
+    used = [tools.send("CSS.getPlatformFontsForNode", {"nodeId": cell})["fonts"] for cell in cells]
+    drawn = sum(f["glyphCount"] for fonts in used for f in fonts if "CJK" in f["familyName"])
+    text = "".join(page.locator("td p").all_text_contents())
+    assert drawn == len(re.findall("[\u3000-\u9fff]", text)) > 0
 
 
 def test_without_scripts_the_explorer_is_a_table(browser, site):

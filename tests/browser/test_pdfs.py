@@ -87,8 +87,9 @@ def test_no_page_ends_in_a_heading(file, site):
 def test_the_book_has_every_chapter_caption_and_solution(site):
     printed = letters(text(site / pdf.FOLDER / pdf.BOOK))
     for element in from_the_site(site, "h1, .lr-caption p, .solution section > p:first-child"):
-        words = [part for part in element.stripped_strings if not part.startswith("\\(")]
-        assert letters(max(words, key=len))[:25] in printed
+        for unprinted in element.select(".math, .lr-alt, .lr-screen-only"):
+            unprinted.string = " "
+        assert letters(max(element.strings, key=len))[:25] in printed
 
 
 def test_the_contents_give_the_right_pages(site):

@@ -52,7 +52,7 @@ ARTICLE = r"""# On squares
 As [S. (1999)](bibliography.md#squarer1999) and [a chapter](../notebooks/squares.ipynb) say, (14) is
 
 $$
-T = \sum_n n^2. \tag{14}
+T = \Big\lceil \sum_n n^2 \Big\rceil. \tag{14}
 $$
 
 <div class="lr-caption">

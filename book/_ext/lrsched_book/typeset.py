@@ -15,15 +15,15 @@ def write(app: Sphinx, failure: Exception | None) -> None:
     config = app.config
     if failure or app.builder.format != "html" or not config.lr_pdf:
         return
-    edition = pdf.Edition(
-        site=Path(app.outdir),
+    site = pdf.Site(
+        folder=Path(app.outdir),
         title=config.html_title,
         author=config.author,
         screen_only=config.lr_screen_only,
-        site_url=addresses.site_url(config),
+        url=addresses.site_url(config),
         drawings=Path(app.srcdir, pdf.DRAWINGS),
     )
     try:
-        pdf.write_pdfs(edition, Path(app.outdir, pdf.FOLDER))
+        pdf.write_pdfs(site, Path(app.outdir, pdf.FOLDER))
     except ValueError as problem:
         logging.getLogger(__name__).warning(str(problem))

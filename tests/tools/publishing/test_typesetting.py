@@ -84,6 +84,7 @@ def test_the_article_stands_alone(site):
     file = site / "downloads" / pdf.ARTICLE
     text = poppler("pdftotext", "-layout", file, "-")
     assert "预约 is Chinese" in text and "Click" not in text
+    assert "ceil" not in text
     assert text.count("(14)") == 2  # The reference, and the equation's own number.
     assert r"#panic(1) @label <tag> // $1 \(x\)" in text
     assert "A made-up work" in text.partition("References")[2] and "uncited" not in text
@@ -95,7 +96,7 @@ def test_tex_that_cannot_be_set_is_refused(site, tmp_path):
     page = copy / "book" / "article.html"
     page.write_bytes(page.read_bytes().replace(rb"\sum_n", rb"\unheardof"))
     with pytest.raises(ValueError, match="unheardof"):
-        pdf.write_pdfs(pdf.Edition(copy, "Title", "Author"), tmp_path)
+        pdf.write_pdfs(pdf.Site(copy, "Title", "Author"), tmp_path)
 
 
 def test_the_pdf_option_leaves_the_two_files(root, tmp_path):
