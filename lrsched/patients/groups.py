@@ -18,7 +18,11 @@ from lrsched.model import checks
 from lrsched.model.clinic import Clinic, per_slot, require_clinic
 from lrsched.model.dynamics import Array, Model, Step
 
+#: The local search tries every pair of patients and every slot, and is too slow beyond these.
 MAX_PATIENTS, MAX_SLOTS = 200, 500
+#: Stands in for ``Clinic.no_show``, which must affect nothing. The branch and bound uses it only
+#: to guess which queues are likely.
+TYPICAL_NO_SHOW = 0.3
 
 
 class Patient(NamedTuple):
@@ -54,8 +58,7 @@ class GroupModel(Model):
     def __init__(self, clinic: Clinic) -> None:
         require_clinic(clinic)
         checks.whole("slots", clinic.slots, most=MAX_SLOTS)
-        # The branch and bound asks for a typical patient, which must not depend on an unused field.
-        super().__init__(clinic.replace(no_show=0.3))
+        super().__init__(clinic.replace(no_show=TYPICAL_NO_SHOW))
         unsupported = {
             "doctors above 1": clinic.doctors > 1,
             "service (uneven consultations)": clinic.service is not None,
@@ -76,6 +79,7 @@ class GroupModel(Model):
         """The number of this group. Groups are numbered from 0, as they are first met."""
         key = tuple(sorted(patients))
         if key not in self._numbers:
+            self.checkpoint()
             self._numbers[key] = len(self.groups)
             self.groups.append(Group(self, key))
         return self._numbers[key]
@@ -102,7 +106,7 @@ class GroupModel(Model):
 
 
 class Day:
-    """A schedule, with the queue before each slot and the value after it.
+    """A schedule, with the queue's distribution and the value vector before each slot.
 
     A change is then priced from the slots that it spans. Neither schedule may have more than
     ``patients`` bookings.

@@ -3,29 +3,36 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import product
+from operator import itemgetter
 from random import Random
 
+from lrsched.model.limits import MAX_CELLS
 from lrsched.patients.groups import Day, GroupModel, Patient
 from lrsched.patients.stock import Lottery, Stock, lottery, stock_size
-from lrsched.solvers.branch import search
-from lrsched.solvers.ceilings import ceilings
+from lrsched.solvers.exact.bounds import bounding_vectors
+from lrsched.solvers.exact.branch import branch_and_bound
 from lrsched.solvers.run import Run
 
+#: The tree search numbers a slot's choices in 16 bits.
+MAX_STOCKS = 2**15
+# The rest were set by timing benchmarks/patients.py. None affects the validity of a bound.
 #: The work of a backward pass is the count of numbers that it computes. A quick one takes about a
 #: second, and needs neither a cheaper bound nor a local search before it.
 QUICK_WORK, MAX_WORK = 2e7, 2e9
 #: About the work of a local search, over the square of patients times slots.
 CLIMB_WORK = 300
-#: The most numbers that a pass may keep.
-MAX_CELLS = 2e7
-#: The tree search numbers a slot's choices in 16 bits.
-MAX_STOCKS = 2**15
+#: The widths of the passes with the patients' own kinds.
 EXACT_WIDTHS = (2, 8, 32, 128, 512)
+#: The nodes that the tree search may extend in each slot, for each unit of width.
+NODES_PER_WIDTH = 64
 #: The cheaper bounds: how many risks and weights stand in for the patients' own, and the width.
 ROUGH = ((1, 1, 2), *product((2, 3, 4), (1, 2, 3), (4, 16)))
+#: The random changes with which a local search leaves the incumbent.
+SHAKES = 3
 
 
 def search_placements(run: Run, model: GroupModel, patients: list[Patient]) -> None:
+    """Go on until the incumbent is proven, the time is up, or the next bound is too much work."""
     chance = Random(0)
     run.offer(model.schedule(patients, _spread(len(patients), model.room, chance)))
     # Costs are never negative.
@@ -34,31 +41,34 @@ def search_placements(run: Run, model: GroupModel, patients: list[Patient]) -> N
         run.tighten(run.utility)  # There is no other placement.
     if run.proven:
         return
+    model.on_checkpoint = run.tick
     themselves = [{patient: 1.0} for patient in patients]
-    passes: list[tuple[Lottery, int]] = [(themselves, width) for width in EXACT_WIDTHS]
-    exact_work = _work(themselves, EXACT_WIDTHS[0], model.slots)
+    passes = [(_work(themselves, width, model.slots), themselves, width) for width in EXACT_WIDTHS]
+    exact_work = passes[0][0]
     hard = exact_work > QUICK_WORK
     for risks, weights, width in ROUGH if hard else ():
+        run.tick()
         draws = lottery(patients, risks, weights)
-        if (draws, width) not in passes and _work(draws, width, model.slots) < exact_work / 2:
-            passes.append((draws, width))
-    passes.sort(key=lambda each: _work(each[0], each[1], model.slots))
+        rough = (_work(draws, width, model.slots), draws, width)
+        if rough not in passes and rough[0] < exact_work / 2:
+            passes.append(rough)
+    passes.sort(key=itemgetter(0))
 
     climb_work = CLIMB_WORK * (len(patients) * model.slots) ** 2
-    first_climb = 0 if _work(passes[0][0], passes[0][1], model.slots) > QUICK_WORK else 1
-    for done, (draws, width) in enumerate(passes):
-        work = _work(draws, width, model.slots)
-        # The first local search comes early. Later ones must not starve the bounds of time.
+    first_climb = 0 if passes[0][0] > QUICK_WORK else 1
+    for done, (work, draws, width) in enumerate(passes):
+        # A hard list gets a local search after at most one quick bound. It gets another only
+        # before a pass that takes longer, so that most of the time goes to the bounds.
         if (hard and done == first_climb) or work > max(climb_work, QUICK_WORK):
             _climb(run, model, patients, chance)
         if run.proven or work > MAX_WORK:
             return
         stock = Stock(run, model, draws)
-        layers = ceilings(run, stock, width)
-        run.tighten(stock.bound(layers[0]))
+        vectors = bounding_vectors(run, stock, width)
+        run.tighten(stock.bound(vectors[0]))
         if draws is themselves:
-            search(run, stock, layers, 1)  # A good placement first keeps the tree small.
-            search(run, stock, layers, 64 * width)
+            branch_and_bound(run, stock, vectors, 1)  # A good incumbent keeps the tree small.
+            branch_and_bound(run, stock, vectors, NODES_PER_WIDTH * width)
         if run.proven:
             return
 
@@ -78,9 +88,10 @@ def _spread(patients: int, room: list[int], chance: Random) -> list[int]:
 
 
 def _climb(run: Run, model: GroupModel, patients: list[Patient], chance: Random) -> None:
-    """Shake the best placement, then take any neighbour that is better until none is."""
+    """Shake the incumbent, then take any neighbour that is better until none is."""
     slot_of = model.slot_of(patients, run.schedule)
-    for _ in range(3):
+    for _ in range(SHAKES):
+        run.tick()
         neighbours = _neighbours(slot_of, chance.randrange(len(patients)), model.room)
         slot_of = chance.choice(list(neighbours))
     day, improved = Day(model, model.schedule(patients, slot_of), len(patients)), True

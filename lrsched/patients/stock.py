@@ -5,8 +5,8 @@ how many of each kind are left. The search is then that for a fixed number of pa
 several counts in place of one.
 
 Where the kinds are too many, a few stand in for them. A patient with σ = 0.3 behaves exactly like
-one drawn by lot from σ = 0.2 and σ = 0.4, and so it is with weights. A clinic that saw the draw
-before placing anyone could only do better, so the mean of its ceilings is a bound.
+one drawn at random from σ = 0.2 and σ = 0.4, and so it is with weights. A clinic that saw the draws
+before placing anyone could only do better, so the mean of its upper bounds is an upper bound.
 """
 
 from collections import Counter, defaultdict
@@ -16,9 +16,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from lrsched.model.dynamics import Array, folded
-from lrsched.patients.groups import Group, GroupModel, Patient
-from lrsched.solvers.ceilings import Ceilings, Menu
+from lrsched.model.dynamics import Array, Step, folded
+from lrsched.patients.groups import GroupModel, Patient
+from lrsched.solvers.exact.bounds import AllowedBookings, BoundingVectors
 from lrsched.solvers.run import Run
 
 #: For each patient, the chance of being drawn as each kind. What is missing from 1 stays away.
@@ -64,7 +64,7 @@ def stock_size(draws: Lottery) -> tuple[float, float]:
     return stocks.sum(), ways.sum()
 
 
-class Stock(Menu):
+class Stock(AllowedBookings):
     """Every group of patients that may be booked in a slot, or be left for later slots.
 
     A group's key has one digit for each kind, so keys add and subtract as groups do. The base
@@ -73,11 +73,12 @@ class Stock(Menu):
 
     def __init__(self, run: Run, model: GroupModel, draws: Lottery) -> None:
         super().__init__(run)
-        self._draws = draws
+        self._run, self._draws = run, draws
         self._digit: dict[Patient, int] = {}
         groups: list[tuple[Patient, ...]] = [()]
         digit = 1
         for kind, most in most_of_each(draws).items():
+            run.tick()
             self._digit[kind], digit = digit, digit * (2 * most + 1)
             larger = (group + (kind,) * count for group in groups for count in range(most + 1))
             groups = [group for group in larger if len(group) <= len(draws)]
@@ -85,23 +86,25 @@ class Stock(Menu):
         self._sizes = np.array([len(group) for group in groups])
         self._keys = np.array([sum(map(self._digit.__getitem__, g)) for g in groups], np.int64)
         self.total = int(self._keys[-1])
-        self._allowed = np.searchsorted(self._sizes, model.room, side="right")
+        self.choices = np.searchsorted(self._sizes, model.room, side="right")
 
         states = len(draws)
-        self._numbers: list[int] = []
-        self._steps: list[Group] = []
+        self._numbers = [model.number(group) for group in groups]
         self._rewards = np.empty((len(groups), states))
-        self._moves = np.empty((len(groups), states, states))
-        for choice, group in enumerate(groups):
+        #: For each group, g(y | x) with a row for each y.
+        self._transitions = np.empty((len(groups), states, states))
+        for choice, number in enumerate(self._numbers):
             run.tick()
-            self._numbers.append(model.number(group))
-            step = model.groups[self._numbers[-1]]
-            self._steps.append(step)
+            step = model.groups[number]
             self._rewards[choice] = step.reward(states)
-            self._moves[choice] = folded(step.advance(np.eye(states)), states).T
+            self._transitions[choice] = folded(step.transitions(states), states).T
 
-    def steps(self, j: int) -> list[Group]:
-        return self._steps[: self._allowed[j]]
+    def step(self, j: int, choice: int) -> Step:
+        return self._model.slot(j, self._numbers[choice])
+
+    def values(self, j: int, vector: Array, size: int) -> Array:
+        allowed = slice(self.choices[j])
+        return self._rewards[allowed, :size] + vector @ self._transitions[allowed, :, :size]
 
     def schedule(self, choices: NDArray) -> list[int]:
         return [self._numbers[choice] for choice in choices]
@@ -109,27 +112,29 @@ class Stock(Menu):
     def left(self, schedules: NDArray) -> NDArray:
         return self.total - self._keys[schedules].sum(axis=1)
 
-    def endings(self, j: int, later: Ceilings) -> Iterator[tuple[int, Array]]:
-        size, choices = self.sizes[j], self._keys[: self._allowed[j]]
+    def completions(self, j: int, later: BoundingVectors) -> Iterator[tuple[int, Array]]:
+        size, choices = self.sizes[j], self._keys[: self.choices[j]]
         later_keys = np.array(sorted(later), np.int64)
         counts = np.array([len(later[key]) for key in later_keys])
         rows = np.arange(counts.max())
         vectors = np.array([later[key].take(rows, axis=0, mode="clip") for key in later_keys])
         for key, patients in zip(self._keys.tolist(), self._sizes, strict=True):
+            self._run.tick()
             rest = np.searchsorted(later_keys, key - choices).clip(max=len(later_keys) - 1)
             fits = (later_keys[rest] == key - choices).nonzero()[0]
             if len(fits):
                 # Only those already placed can be waiting; longer queues are padding.
                 queues = min(max(len(self._draws) - patients, 1), size)
                 values = self._rewards[fits, None, :queues]
-                values = values + vectors[rest[fits]] @ self._moves[fits, :, :queues]
+                values = values + vectors[rest[fits]] @ self._transitions[fits, :, :queues]
                 values = values[rows < counts[rest[fits], None]]
                 yield key, values.take(np.arange(size), axis=1, mode="clip")
 
-    def bound(self, opening: Ceilings) -> float:
-        """The mean, over the draws, of the ceiling on the whole day."""
+    def bound(self, opening: BoundingVectors) -> float:
+        """The mean, over the draws, of the upper bound on the whole day."""
         chances = {0: 1.0}
         for draw in self._draws:
+            self._run.tick()
             outcomes = {self._digit[kind]: share for kind, share in draw.items()}
             outcomes[0] = 1 - sum(draw.values())
             before, chances = chances, defaultdict(float)
