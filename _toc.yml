@@ -2,6 +2,7 @@ format: jb-book
 root: book/intro
 parts:
   - chapters:
+      - file: book/article
       - file: book/explorer
       - file: book/run
       - file: book/background
@@ -30,6 +31,7 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/extensions
+      - file: notebooks/appointment_times
       - file: notebooks/risk
       - file: notebooks/patients
       - file: notebooks/your_clinic

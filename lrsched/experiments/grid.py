@@ -31,7 +31,7 @@ MAX_INSTANCES = 1e6
 #: Utilities closer than this count as equal.
 SAME = 1e-6
 #: Slots times iterations, summed over a grid, above which starting more processes pays.
-PARALLEL_WORK = 400_000
+PARALLEL_WORK = 2_000_000
 
 
 def run_grid(

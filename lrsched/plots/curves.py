@@ -17,7 +17,7 @@ from lrsched.solvers.solution import Solution
 __all__ = ["LOOKS", "convergence", "curves", "dilemma", "exceedance", "trade_off"]
 
 #: For results that often coincide with the optimum, which must show from underneath.
-THIN = {"linewidth": 0.9, "markersize": 6.5, "markerfacecolor": "white", "markeredgewidth": 1.3}
+THIN = {"linewidth": 0.9, "markersize": 6.5, "mfc": "white", "mew": 1.3, "zorder": 3}
 #: The label, colour and marker of each column of results.
 LOOKS: dict[str, dict[str, Any]] = {
     "exact": {"label": "Optimum", "color": style.BLUE, "marker": "o", "markersize": 8},

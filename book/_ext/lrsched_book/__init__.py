@@ -52,5 +52,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("notebook-links", launch.NotebookLinks)
     app.add_directive("chapter-parameters", rerun.ChapterParameters)
     app.add_directive("schedule-explorer", explorer.ScheduleExplorer)
-    app.add_directive_to_domain("glue", "figure", figures.PasteFigure, override=True)
+    figures.register(app)
     return {"parallel_read_safe": True}
