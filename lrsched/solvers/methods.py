@@ -143,6 +143,18 @@ def hybrid_from(
     return _finish(run, "hybrid", [climb], relaxed.schedule)
 
 
+def unsearched(
+    clinic: Clinic,
+    method: str = "exact",
+    tolerance: float = DEFAULT_TOLERANCE,
+    patients: int | None = None,
+    **_options: Any,
+) -> Solution:
+    """What ``solve`` returns when it has no time at all, not even its grace."""
+    run = _new_run(clinic, tolerance, 0, False, patients)
+    return _cut_short(run, method, one_per_slot(clinic))
+
+
 def _new_run(
     clinic: Clinic,
     tolerance: float,
@@ -159,24 +171,28 @@ def _new_run(
 
 def _finish(run: Run, method: str, stages: list[Stage], start: Sequence[int]) -> Solution:
     """Go through the stages, until they end or the time does."""
-    status, model = METHODS[method], run.model
-    model.on_checkpoint = run.tick
+    run.model.on_checkpoint = run.tick
     try:
-        run.limits = find_limits(model, run.patients)
+        run.limits = find_limits(run.model, run.patients)
         for stage in stages:
             stage(run)
+        return run.solution(method, METHODS[method])
     except OutOfTime:
-        status = "time limit"
+        pass
     finally:
         run.close()
-    # On a huge clinic the time may run out before the first schedule, or the first bound.
+    return _cut_short(run, method, start)
+
+
+def _cut_short(run: Run, method: str, start: Sequence[int]) -> Solution:
+    """The solution at the time limit, which may come before the first schedule or bound."""
     if not run.schedule:
         _start_from(run, start if run.patients is None else spread(run))
     if run.bound == math.inf and method != "heuristic":
-        attends, walk_ins = np.transpose(model.kinds)
+        attends, walk_ins = np.transpose(run.model.kinds)
         most_seen = attends @ run.limits.caps + walk_ins.sum()
-        run.tighten(model.clinic.benefit * most_seen)  # Costs are never negative.
-    return run.solution(method, status)
+        run.tighten(run.model.clinic.benefit * most_seen)  # Costs are never negative.
+    return run.solution(method, "time limit")
 
 
 def _start_from(run: Run, start: Sequence[int]) -> None:

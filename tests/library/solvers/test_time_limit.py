@@ -11,7 +11,7 @@ from oracles import quadratic, quick, step
 
 from lrsched import Clinic, evaluate, service_from_moments, solve
 from lrsched.solvers import run
-from lrsched.solvers.methods import METHODS
+from lrsched.solvers.methods import METHODS, unsearched
 
 #: A slow machine, about like Python in a browser.
 PRODUCTS_PER_SECOND, CALL_SECONDS = 5e8, 1e-4
@@ -97,6 +97,13 @@ def test_a_limit_of_zero_still_gives_the_first_bound(monkeypatch):
     count_looks(monkeypatch, seconds_each=1e-4)
     solution = solve(Clinic(10, 0.6), time_limit=0)
     assert (round(solution.bound, 3), solution.status) == (5.455, "time limit")
+
+
+def test_with_no_time_at_all_the_bound_is_the_benefit_of_a_full_book():
+    clinic = Clinic(3, [0.5, 0.2, 0.5], 2, max_per_slot=[4, 0, 2], walk_ins=0.1)
+    solution = unsearched(clinic, patients=5)
+    assert (solution.schedule, solution.optimal) == ((3, 0, 2), False)
+    assert solution.bound == pytest.approx(2 * (0.5 * 6 + 0.3))
 
 
 @st.composite
