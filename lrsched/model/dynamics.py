@@ -156,13 +156,11 @@ class Model:
         #: The difference in utility that could be rounding alone.
         self.tie = TIE * (clinic.benefit or 1.0)
         self._steps: dict[tuple[float, float, int, int], Step] = {}
-        self._last_schedule: tuple[int, ...] = ()
-        self._last_day: list[tuple[Step, Array, Array]] = []
         #: A solver puts its check of the time limit here.
         self.on_checkpoint: Callable[[], None] | None = None
 
     def checkpoint(self) -> None:
-        """Let a solver interrupt. Every long computation of the model calls this, piece by piece."""
+        """Let a solver interrupt. Every long computation of the model keeps calling this."""
         if self.on_checkpoint:
             self.on_checkpoint()
 
@@ -242,15 +240,9 @@ class Model:
             yield step, before, after
             before = after
 
-    def _whole_day(self, schedule: Sequence[int]) -> list[tuple[Step, Array, Array]]:
-        # A search asks about the schedule that it has just evaluated.
-        if tuple(schedule) != self._last_schedule:
-            self._last_schedule, self._last_day = tuple(schedule), list(self.day(schedule))
-        return self._last_day
-
     def states_needed(self, schedule: Sequence[int], error: float) -> int:
         """Enough states that folding longer queues changes the day's utility by under ``error``."""
-        day = self._whole_day(schedule)
+        day = list(self.day(schedule))
         states = max(len(before) + len(step.work) for step, before, _ in day) + self.longest
         patients = sum(step.arrivals for step, _, _ in day) + 1
         worst = patients * self.wait_cost(states).max() + self.overtime_cost(states).max()
@@ -262,7 +254,7 @@ class Model:
     def utility(self, schedule: Sequence[int]) -> float:
         """f(s) of equation (1)."""
         total, left = 0.0, np.ones(1)
-        for step, before, after in self._whole_day(schedule):
+        for step, before, after in self.day(schedule):
             total, left = total + float(before @ step.reward(len(before))), after
         return total - float(left @ self.overtime_cost(len(left)))
 

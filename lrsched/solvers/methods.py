@@ -115,7 +115,7 @@ def solve(
         raise ValueError(f"start needs the heuristic method, not {method!r}")
     start = one_per_slot(clinic) if start is None else checks.bookings(start, clinic.slots, "start")
 
-    run = _new_run(clinic, tolerance, time_limit, progress, patients)
+    run = _new_run(clinic, tolerance, time_limit=time_limit, progress=progress, patients=patients)
     if method == "exact" and patients is None:
         run.fall_back_on(lambda left: solve(clinic, "heuristic", time_limit=left, progress=False))
     relax = partial(minimise_dual, max_iter=max_iter, step_rule=STEP_RULES[step_rule]())
@@ -136,7 +136,7 @@ def hybrid_from(
     **_relaxation_options: Any,
 ) -> Solution:
     """The hybrid's solution, given the Lagrangian one with which it begins."""
-    run = _new_run(clinic, tolerance, time_limit, progress=False)
+    run = _new_run(clinic, tolerance, time_limit=time_limit)
     run.offer(relaxed.schedule)
     run.tighten(math.inf if relaxed.bound is None else relaxed.bound)
     run.history += relaxed.history
@@ -144,29 +144,19 @@ def hybrid_from(
 
 
 def unsearched(
-    clinic: Clinic,
-    method: str = "exact",
-    tolerance: float = DEFAULT_TOLERANCE,
-    patients: int | None = None,
-    **_options: Any,
+    clinic: Clinic, method: str = "exact", patients: int | None = None, **_options: Any
 ) -> Solution:
     """What ``solve`` returns when it has no time at all, not even its grace."""
-    run = _new_run(clinic, tolerance, 0, False, patients)
-    return _cut_short(run, method, one_per_slot(clinic))
+    return _cut_short(
+        _new_run(clinic, tolerance=0, patients=patients), method, one_per_slot(clinic)
+    )
 
 
-def _new_run(
-    clinic: Clinic,
-    tolerance: float,
-    time_limit: float | None,
-    progress: bool,
-    patients: int | None = None,
-) -> Run:
+def _new_run(clinic: Clinic, tolerance: float, **options: Any) -> Run:
     """A run with the widest caps. Tighter ones can be slow to derive, so they come on the clock."""
     model = Model(clinic)
     widest = tuple(int(min(cap, checks.MAX_PER_SLOT)) for cap in allowed_caps(model))
-    limits = Limits(widest, sizes=(), convex=False)
-    return Run(model, limits, tolerance, time_limit, progress, patients)
+    return Run(model, Limits(widest, sizes=(), convex=False), tolerance, **options)
 
 
 def _finish(run: Run, method: str, stages: list[Stage], start: Sequence[int]) -> Solution:

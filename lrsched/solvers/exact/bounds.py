@@ -20,8 +20,6 @@ POOLS = np.append(np.arange(1, 10) / 10, [0.94, 0.97, 0.99, 0.998, 0.9998, 0.999
 #: The weights of an empty room, of the incumbent's queue, of that with one more patient, and of a
 #: long tail, in the queue for which the bounds are made tight.
 QUEUE_MIX = np.array([0.16, 0.48, 0.16, 0.2])
-#: Clustering copies the unsettled vectors together once they are under this share of its table.
-UNSETTLED_SHARE = 0.8
 
 #: One slot's bounding vectors, by their key: the patients still to book, or 0 if that is free.
 BoundingVectors = dict[int, Array]
@@ -121,8 +119,8 @@ def _merged(run: Run, vectors: Array, likely: Array, width: int) -> Array:
     The choice of groups affects how tight they are, never whether they are valid.
     """
     run.tick()
-    if len(vectors) == 1:
-        return vectors
+    if width == 1 or len(vectors) == 1:
+        return vectors.max(axis=0, keepdims=True)
     group = _groups(run, _pooled(vectors, likely), width)
     by_group = np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()[:-1])
     return np.array([vectors[members].max(axis=0) for members in by_group if len(members)])
@@ -146,19 +144,13 @@ def _groups(run: Run, pooled: Array, width: int) -> NDArray[np.intp]:
     largest = np.finfo(np.float32).max / 4
     differences = ((pooled - pooled[leader]) / run.scale).clip(-largest, largest)
     points = differences.T.astype(np.float32, order="C")
-    group, unsettled = np.zeros(len(pooled), np.intp), np.arange(len(pooled))
-    excess = np.full(len(pooled), np.inf, np.float32)
+    group, excess = np.zeros(len(pooled), np.intp), np.full(len(pooled), np.inf, np.float32)
     for number in range(width):
         run.tick()
         above_leader = (points - points[:, leader, None]).max(axis=0)
-        group[unsettled[above_leader < excess]] = number
+        group[above_leader < excess] = number
         np.minimum(excess, above_leader, out=excess)
-        # A vector under its leader is settled. Once there are many such, they are set aside.
-        above = excess > 0
-        if np.count_nonzero(above) < UNSETTLED_SHARE * len(above):
-            unsettled, excess = unsettled[above], excess[above]
-            points = points.compress(above, axis=1)
-        if not len(unsettled):
-            break
         leader = excess.argmax()
+        if excess[leader] <= 0:  # Every vector lies under its leader.
+            break
     return group

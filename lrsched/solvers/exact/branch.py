@@ -141,13 +141,14 @@ def _pruned(
     for key in np.unique(keys).tolist():
         vectors, alike = later[key][:, :size], np.flatnonzero(keys == key)
         at_once = max(int(GAIN_CELLS / len(vectors)), 1)
-        for rows in np.split(alike, range(at_once, len(alike), at_once)):
+        for rows in (alike[i : i + at_once] for i in range(0, len(alike), at_once)):
             run.tick()
             gains = nodes.queues[rows] @ vectors.T  # H
             gains += nodes.utilities[rows, None] - incumbent
             bounds = incumbent + gains.max(axis=1)
-            order = _best_first(run, bounds)
-            kept = order[_undominated(run, nodes[rows[order]], gains[order], 2 * batch)]
+            kept = _best_first(run, bounds)
+            if len(kept) > 1:
+                kept = kept[_undominated(run, nodes[rows[kept]], gains[kept], 2 * batch)]
             nodes.bounds[rows[kept]] = bounds[kept]
     return nodes[_best_first(run, nodes.bounds)]
 
