@@ -13,6 +13,8 @@ MOVED = {
     "lrsched.logs": "lrsched_tools.logs",
     "lrsched.plots.clinic": "lrsched_tools.plots",
     "lrsched.publishing": "lrsched_tools.publishing",
+    "lrsched.solvers.branch": "lrsched.solvers.exact.branch",
+    "lrsched.solvers.ceilings": "lrsched.solvers.exact.bounds",
     "lrsched.solvers.convex": "lrsched.solvers.exact.certificate",
     "lrsched.solvers.hull": "lrsched.solvers.exact.hull",
     "lrsched.teaching": "lrsched_tools.teaching",
