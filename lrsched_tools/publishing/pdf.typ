@@ -106,7 +106,7 @@
     let least = columns.map(column => calc.max(..column.map(word-by-word).map(width)))
     let lengths = columns.map(column => column.map(width))
     let most = lengths.map(column => calc.max(..column))
-    let padding = calc.clamp((size.width - least.sum()).pt() / (4 * count), 3, 6) * 1pt
+    let padding = calc.clamp((size.width - least.sum()).pt() / (2 * count), 3, 6) * 1pt
     let room = size.width - 2 * padding * count
     let shrink = calc.min(1, room / least.sum())
     let extras = share(
@@ -139,7 +139,7 @@
   )
   let fonts = ("New Computer Modern", "New Computer Modern Math", "DejaVu Sans", "Noto Serif CJK SC")
   set text(10.5pt, font: fonts, lang: "en", region: "gb")
-  show regex("\d+ : \d+"): box // A ratio stays on one line.
+  show regex("\d : \d|(Figure|Table) \d"): it => it.text.replace(" ", "\u{a0}") // Never broken.
   show sym.square.stroked.tiny: sym.square // pandoc's choice for the end of a proof is a speck.
   set smartquote(enabled: false)
   set par(justify: true, leading: 0.62em, spacing: 1em)
@@ -156,14 +156,18 @@
 }
 
 #let article(body) = {
-  show: common.with(() => if here().page() > 1 [#emph(about.book) #h(1fr) lrsched #about.version])
-  set heading(offset: 0, numbering: (..levels) => numbering("1.1", ..levels.pos().slice(1)))
-  show heading.where(level: 1).or(heading.where(level: 2)): set text(12pt)
-  show heading.where(level: 3): set text(10.5pt)
-  text(0.85em, muted)[#smallcaps[Replication] #h(1fr) #about.url]
+  show: common.with(() => if here().page() > 1 [#about.author #h(1fr) #emph(about.title)])
+  set text(11pt)
+  // The page's title was its first level of heading.
+  set heading(numbering: (..levels) => numbering("1.1", ..levels.pos().slice(1)) + h(0.5em))
+  show heading.where(level: 1).or(heading.where(level: 2)): set text(12.5pt)
+  show heading.where(level: 3): set text(11pt)
+  block(width: 100%, inset: (bottom: 2mm), stroke: (bottom: accent), text(0.85em, accent)[
+    From the book #emph(about.book) #h(1fr) #if about.url != "" { link(about.url) }
+  ])
   align(center, block(above: 12mm, below: 7mm, {
     set par(justify: false)
-    text(18pt, hyphenate: false, strong(about.title))
+    text(18pt, hyphenate: false, strong(about.title.replace(": ", ":\n")))
   }))
   body
 }

@@ -111,13 +111,11 @@ def keep_cited(works: Tag, works_name: str, page: Tag, page_name: str) -> None:
     """Cut the bibliography ``works`` down to a list of the entries to which ``page`` links."""
     links = (urlsplit(urljoin(page_name, str(link["href"]))) for link in page.select("a[href]"))
     cited = {link.fragment for link in links if link.path == works_name}
-    entries = []
-    for entry in works.select("#the-paper, .citation"):
-        if cited & {entry["id"], *(anchor["id"] for anchor in entry.select("[id]"))}:
-            if entry.name == "section":  # Its first paragraph is the reference.
-                entry = call("reference", content=entry.select("p")[:1])
-                entry["id"] = "the-paper"
-            entries.append(entry.extract())
+    entries = [
+        entry.extract()
+        for entry in works.select(".citation")
+        if any(anchor["id"] in cited for anchor in [entry, *entry.select("[id]")])
+    ]
     works.clear()
     if entries:
         works.append(call("references", content=entries))

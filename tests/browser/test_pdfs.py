@@ -14,7 +14,7 @@ LEFT, RIGHT, TOP, BOTTOM = 72, 523, 70, 772
 TEX = re.compile(r"\\[(\[]|\\(?!n\b)[a-zA-Z]{2,}|\$\$|[_^]\{\w+\}(?![\"'])")
 SCREEN_WORDS = re.compile(
     r"(?:folded|hidden) (?:code|cell)|unfold|\bclick|show the code|more settings|download this|"
-    r"top of the page|numbers behind the figure",
+    r"top of the page|numbers behind the figure\b",
     re.IGNORECASE,
 )
 
@@ -58,7 +58,10 @@ def test_the_article_has_a_journals_length(site):
 def test_no_tex_is_left_and_no_glyph_is_missing(file):
     assert not TEX.findall(text(file))
     assert not re.findall("[\0\N{REPLACEMENT CHARACTER}]", text(file))
-    assert "拉格朗日松弛" in text(file)  # From the paper's title.
+
+
+def test_the_book_has_the_papers_chinese_title(site):
+    assert "基于拉格朗日松弛" in "".join(text(site / pdf.FOLDER / pdf.BOOK).split())
 
 
 def test_nothing_speaks_of_a_screen(file):
