@@ -1,7 +1,7 @@
-"""Time `lrsched mark` on a class of sixty right answers: python benchmarks/marking.py [NAME ...]"""
+"""Time `lrsched mark` on a class of sixty right answers."""
 
+import argparse
 import os
-import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,9 +23,9 @@ def unrun(paths: list[Path]) -> list[nbformat.NotebookNode]:
     return [nbformat.read(path, as_version=4) for path in paths]
 
 
-def measure(name: str, folder: Path) -> None:
+def measure(name: str, students: int, folder: Path) -> None:
     with patch("lrsched_tools.teaching.classroom.execute", unrun):
-        assign(assignment(name), numbered(STUDENTS), folder / "out")
+        assign(assignment(name), numbered(students), folder / "out")
     places = [folder / "out", folder / "out/instructor", "--out", folder / "marks"]
     cpu, start = sum(os.times()[:4]), time.perf_counter()  # The children's time too.
     assert main(["mark", *map(str, places)]) == 0
@@ -36,6 +36,10 @@ def measure(name: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or assignments():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="assignments (all)")
+    parser.add_argument("--small", action="store_true", help="two students and one assignment")
+    options = parser.parse_args()
+    for name in options.names or (["evaluator"] if options.small else assignments()):
         with TemporaryDirectory() as temporary:
-            measure(name, Path(temporary))
+            measure(name, 2 if options.small else STUDENTS, Path(temporary))

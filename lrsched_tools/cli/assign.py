@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lrsched_tools.publishing import book_extra
 from lrsched_tools.teaching.assignments import assignment, assignments
-from lrsched_tools.teaching.roster import Student, numbered, read_students
+from lrsched_tools.teaching.roster import Entry, Student, numbered, read_entries
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -31,16 +31,17 @@ def register(commands: argparse._SubParsersAction) -> None:
 def _assign(arguments: argparse.Namespace) -> None:
     source = assignment(arguments.assignment)
     if arguments.students:
-        students = read_students(
+        entries = read_entries(
             arguments.students, arguments.encoding, arguments.name_column, arguments.id_column
         )
     else:
-        students = [Student(name) for name in numbered(arguments.count)]
+        entries = [Entry(Student(name)) for name in numbered(arguments.count)]
     with book_extra():
         from lrsched_tools.teaching.classroom import assign
 
+    students, known_as, _ = zip(*entries, strict=True)
     names, ids = zip(*students, strict=True)
-    key = assign(source, names, arguments.out, arguments.seed, ids)
+    key = assign(source, names, arguments.out, arguments.seed, ids, known_as)
     print(f"Students:    {len(students)}, starting with {students[0].full_name}")
     print(f"To hand out: {arguments.out / 'students'}")
     print(f"To keep:     {key.parent}")

@@ -19,11 +19,17 @@ from lrsched_tools.teaching.variants import allot
 
 
 def assign(
-    source: Path, names: Sequence[str], out: Path, seed: int = 0, ids: Sequence[str] = ()
+    source: Path,
+    names: Sequence[str],
+    out: Path,
+    seed: int = 0,
+    ids: Sequence[str] = (),
+    known_as: Sequence[Sequence[str]] = (),
 ) -> Path:
     """Fill ``out/students`` and ``out/instructor``, and return the path of the answer key.
 
-    ``ids`` has one for each name, if the class has them.
+    ``ids`` has one for each name, if the class has them. ``known_as`` has all of each student's
+    numbers and usernames, by which marking finds them in a platform's files.
     Every solved notebook is run first, so nobody gets numbers on which the checks cannot pass.
     """
     students = [Student(*pair) for pair in zip(names, ids or [""] * len(names), strict=True)]
@@ -43,6 +49,9 @@ def assign(
             nbformat.write(notebook, finished / "instructor" / file)
             identity = {"student": student.name} | ({"id": student.id} if any(ids) else {})
             rows.append(identity | {"file": file, "variant": variant})
+        if any(known_as):
+            for row, known in zip(rows, known_as, strict=True):
+                row["known_as"] = " ".join(known)
         paths = [finished / "instructor" / file for file in files]
         for row, path, solved in zip(rows, paths, execute(paths), strict=True):
             nbformat.write(solved, path)

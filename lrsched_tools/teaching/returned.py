@@ -1,4 +1,4 @@
-"""What a course platform gives back: finding the files, reading them, and saying whose they are."""
+"""What a course platform gives back: finding the files and reading them."""
 
 import html
 import io
@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
-
-from lrsched_tools.teaching.roster import Student, words
 
 _MAX_BYTES = 50_000_000  # For one file.
 _MAX_FILES = 20_000
@@ -37,16 +35,16 @@ class File:
     status: str = ""
     cells: Sequence[Cell] = ()
     names: Sequence[str] = ()  # Whom its text says that it was prepared for.
-    variants: Sequence[str] = ()
+    variant: str = ""  # The one whose numbers it uses.
     doubtful: bool = False  # It is one student's copy under another's name.
 
 
-def collect(returned: Path, leave_out: Path | None = None) -> list[File]:
+def collect(returned: Path, leave_out: Sequence[Path] = ()) -> list[File]:
     """Every file in a folder or a zip, and in the zips within. Nothing is unpacked to disk."""
     found: Iterator[File]
     if returned.is_dir():
-        skipped = leave_out.resolve() if leave_out else None
-        inside = (path for path in returned.rglob("*") if path.parent.resolve() != skipped)
+        skipped = {path.resolve() for path in leave_out}
+        inside = (path for path in returned.rglob("*") if path.resolve() not in skipped)
         paths = {path.relative_to(returned).as_posix(): path for path in inside}
         found = (file for name in sorted(paths) for file in _on_disk(paths[name], name))
     elif zipfile.is_zipfile(returned):
@@ -107,7 +105,8 @@ def _read(name: str, data: bytes) -> File:
         file = File(name, "damaged" if name.lower().endswith(".ipynb") else "not a notebook")
     names = re.findall(r"Prepared for \*\*(.*?)\*\*", text)
     file.names = [html.unescape(re.sub("</?span>", "", name)) for name in names]
-    file.variants = re.findall(r"\bvariant = (\d+)", text)
+    variants = re.findall(r"\bvariant *= *0*(\d{1,9})", re.split(r"\bdraw\(", text)[0])
+    file.variant = variants[-1] if variants else ""
     return file
 
 
@@ -115,28 +114,3 @@ def _cell(cell: dict) -> Cell:
     source = "".join(cell.get("source") or "").replace("\r\n", "\n")
     tags = list((cell.get("metadata") or {}).get("tags") or [])
     return Cell(cell["cell_type"], source.encode(errors="replace").decode(), tags)
-
-
-def made_for(file: File, variants: dict[Student, str]) -> Student | None:
-    """The student whose copy this is, by the name in it or else by its variant."""
-    by_name = [student for student in variants if student.full_name in file.names]
-    by_variant = [student for student in variants if variants[student] in file.variants]
-    return next((found[0] for found in (by_name, by_variant) if len(found) == 1), None)
-
-
-def named_in(path: str, students: Sequence[Student]) -> list[Student]:
-    """The students whose names, or failing that whose IDs, are in a file's path."""
-    present = set(words(path))
-
-    def evidence(student: Student) -> set[str]:
-        name = words(student.name)
-        # Canvas writes Ada Lovelace as lovelaceada.
-        joined = {"".join(name[i:] + name[:i]) for i in range(len(name))}
-        if present.issuperset(name) or joined & present:
-            return set(name) | (set(words(student.id)) & present)
-        return set()
-
-    found = {student: seen for student in students if (seen := evidence(student))}
-    # A file from Ada Lovelace is not also from Ada.
-    by_name = [s for s in found if not any(found[s] < other for other in found.values())]
-    return by_name or [s for s in students if s.id and present.issuperset(words(s.id))]

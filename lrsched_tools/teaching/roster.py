@@ -1,8 +1,5 @@
 """The students of a class, and the part of a file name that stands for each."""
 
-import codecs
-import csv
-import io
 import re
 import tomllib
 import unicodedata
@@ -11,16 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lrsched.model import checks
+from lrsched_tools.teaching.tables import Rows, Table, read_table, tidy
 
 MAX_STUDENTS = 1000
-_MAX_BYTES = 1_000_000
 _LABEL_LENGTH = 50  # Even at four bytes a letter, this fits in a file name.
 _TOP_ROWS = 20  # The header is among these.
-_REMEDY = "give a CSV or xlsx roster, or a text file with one name a line"
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _ONE_NAME = re.compile(r'"[^"]*"|[^,;\t|]*|[^,;\t|\d@]+, [^,;\t|\d@]+')  # Or "Lovelace, Ada".
-
-Rows = list[list[str]]
 
 
 class Student(NamedTuple):
@@ -35,29 +29,42 @@ class Student(NamedTuple):
         return f"{self.id} {self.name}".strip()
 
 
-def read_students(
+class Entry(NamedTuple):
+    """A student as a table lists them."""
+
+    student: Student
+    ids: Sequence[str] = ()  # Every number, username and address: platforms use different ones.
+    row: int = 0
+
+
+def read_entries(
     path: Path,
     encoding: str | None = None,
     name_column: str | None = None,
     id_column: str | None = None,
-) -> list[Student]:
+) -> list[Entry]:
     """The students in a table with a header, or in a plain list of names."""
-    rows, lines = read_rows(path, encoding)
-    # The header is the widest row that names the names: a title above it may say "Students".
-    headers = [row for row in rows[:_TOP_ROWS] if _name_columns(row, name_column)]
-    header = max(headers, key=lambda row: sum(map(bool, row)), default=None)
-    if header and not (all(map(_ONE_NAME.fullmatch, lines)) and _is_someone(header)):
-        students = _below_header(rows[rows.index(header) :], name_column, id_column)
+    table = read_table(path, encoding)
+    rows, lines = table.rows, table.text.lstrip("\N{BYTE ORDER MARK}").splitlines()
+    top = header_row(table, name_column)
+    if top is not None and not (all(map(_ONE_NAME.fullmatch, lines)) and _is_someone(rows[top])):
+        found = below_header(rows, top, name_column, id_column)
     elif not name_column and not id_column and _is_list(path, rows, lines):
-        students = [Student(line) for line in map(_tidy, lines) if line]
+        found = [Entry(Student(line)) for line in map(tidy, lines) if line]
     else:
         raise ValueError(
             f"{path} has no column of names with a known title, and starts with {rows[0]}; "
             "choose one with --name-column, or add a first row that calls it Name"
         )
-    if not students:
-        raise ValueError(f"{path} holds no names; {_REMEDY}")
-    return students
+    if not found:
+        raise ValueError(f"{path} holds no names below its header; export the class list again")
+    # Canvas lists a student once for each section.
+    return list({e.student if e.student.id else i: e for i, e in enumerate(found)}.values())
+
+
+def read_students(path: Path, *options: str | None) -> list[Student]:
+    """The names and IDs alone. The options are those of `read_entries`."""
+    return [entry.student for entry in read_entries(path, *options)]
 
 
 def read_roster(path: Path) -> list[str]:
@@ -65,63 +72,11 @@ def read_roster(path: Path) -> list[str]:
     return [student.name for student in read_students(path)]
 
 
-def read_rows(path: Path, encoding: str | None = None) -> tuple[Rows, list[str]]:
-    """A small file as rows of cells, less the empty ones, and as lines."""
-    if not path.is_file():
-        raise ValueError(f"{path} is not a file; {_REMEDY}")
-    if path.stat().st_size > _MAX_BYTES:
-        raise ValueError(f"{path} is too large to be a roster; {_REMEDY}")
-    raw = path.read_bytes()
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        rows = _first_sheet(path)
-        lines = ["\t".join(row).strip() for row in rows]
-    else:
-        text = _decode(path, raw, encoding)
-        lines = text.splitlines()
-        separator = max(",;\t|", key=lambda mark: sum(mark in line for line in lines))
-        if named := re.match(r"sep=(.)\s", text):  # Excel's own way to say it.
-            separator, text = named[1], text[named.end() :]
-        try:
-            stream = io.StringIO(text, newline=None)
-            rows = list(csv.reader(stream, delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            raise ValueError(f"{path} is not a table; {_REMEDY}") from None
-    rows = [[_tidy(cell) for cell in row] for row in rows if _tidy("".join(row))]
-    if not rows:
-        raise ValueError(f"{path} holds no names; {_REMEDY}")
-    return rows, lines
-
-
-def _decode(path: Path, raw: bytes, encoding: str | None) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-32" if raw.startswith(codecs.BOM_UTF32_LE) else "utf-16"
-    try:
-        text = raw.decode(encoding or "utf-8", errors="replace")
-    except LookupError:
-        raise ValueError(f"unknown --encoding {encoding!r}; try cp1252 or gb18030") from None
-    # A few names are too little to guess a code page from, and a wrong guess misspells someone.
-    if "\0" in text or "\N{REPLACEMENT CHARACTER}" in text:
-        raise ValueError(
-            f"{path} cannot be read as text in {encoding or 'UTF-8'}; name its code page with "
-            "--encoding, such as cp1252 (Western Europe), gb18030 (Chinese) or utf-16-le"
-        )
-    return text.lstrip("\N{BYTE ORDER MARK}")
-
-
-def _first_sheet(path: Path) -> Rows:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
-        cells = book.get_sheet_by_index(0).to_python()
-    except CalamineError:
-        raise ValueError(f"{path} cannot be read as text or as a workbook; {_REMEDY}") from None
-    return [list(map(str, row)) for row in cells]
-
-
-def _tidy(cell: str) -> str:
-    """One line, without the quotes that spreadsheets put round text or the .0 after an ID."""
-    return re.sub(r'^=?"([^"]*)"$|^(\d+)\.0$', r"\1\2", " ".join(cell.split()))
+def header_row(table: Table, name_column: str | None = None) -> int | None:
+    """The widest row that names the names: a title above it may say "Students"."""
+    rows = table.rows[:_TOP_ROWS]
+    headers = [i for i, row in enumerate(rows) if _name_columns(row, name_column)]
+    return max(headers, key=lambda i: sum(map(bool, rows[i])), default=None)
 
 
 def _is_list(path: Path, rows: Rows, lines: list[str]) -> bool:
@@ -133,34 +88,38 @@ def _is_list(path: Path, rows: Rows, lines: list[str]) -> bool:
 def _is_someone(row: list[str]) -> bool:
     """Whether a row such as "Student, Ada" is a person, though it starts as a header would."""
     titles = [title for kind in _WORDS.values() for title in kind]
-    return len(row) == 2 and all(row) and len(set(_columns(row, titles))) == 1
+    return len(row) == 2 and all(row) and len(set(columns(row, titles))) == 1
 
 
-def _columns(header: list[str], titles: list[str]) -> list[int]:
-    """Where these titles are in the header, best first."""
-    found = ["".join(words(cell)) for cell in header]
+def columns(header: list[str], titles: Sequence[str]) -> list[int]:
+    """Where these titles are in the header, best first. A cell may give two, as "ID/Username"."""
+    forms = [{"".join(words(text)) for text in (cell, *cell.split("/"))} for cell in header]
     wanted = ("".join(words(title)) for title in titles)
-    return [found.index(title) for title in wanted if title in found]
+    return list(dict.fromkeys(i for w in wanted for i, form in enumerate(forms) if w in form))
 
 
 def _name_columns(header: list[str], chosen: str | None) -> list[int]:
     if chosen:
-        return _columns(header, [chosen])
-    given, family = (_columns(header, _WORDS[kind])[:1] for kind in ("given", "family"))
+        return columns(header, [chosen])
+    given, family = (columns(header, _WORDS[kind])[:1] for kind in ("given", "family"))
     if given and family and given != family:
         return given + family
-    return _columns(header, _WORDS["name"])[:1]
+    return columns(header, _WORDS["name"])[:1]
 
 
-def _below_header(rows: Rows, name_column: str | None, id_column: str | None) -> list[Student]:
-    header, *body = rows
-    names = _name_columns(header, name_column)
-    ids = _columns(header, [id_column] if id_column else _WORDS["id"])
+def below_header(
+    rows: Rows, top: int, name_column: str | None = None, id_column: str | None = None
+) -> list[Entry]:
+    """The students in the rows after row ``top``, less those that a platform adds."""
+    header = rows[top]
+    names = _name_columns(header, name_column)[: 1 if name_column else 2]
+    ids = columns(header, [id_column] if id_column else _WORDS["id"])
     if id_column and not ids:
         raise ValueError(f"the roster has no column {id_column!r}; its columns are {header}")
-    ids = [i for i in ids if any("".join(row[i : i + 1]) for row in body)][:1]
-    students: list[Student] = []
-    for row in body:
+    every_id = ids + columns(header, _WORDS["id"] + _WORDS["other_id"])
+    ids = [i for i in ids if any("".join(row[i : i + 1]) for row in rows[top + 1 :])][:1]
+    entries = []
+    for number, row in enumerate(rows[top + 1 :], start=top + 1):
         if len(header) == 1:
             row = [", ".join(filter(None, row))]
         if any(row[len(header) :]):
@@ -169,10 +128,30 @@ def _below_header(rows: Rows, name_column: str | None, id_column: str | None) ->
         student = Student(*(" ".join(row[i] for i in part).strip() for part in (names, ids)))
         if student.id and not student.name:
             raise ValueError(f"the student with ID {student.id} has no name; correct or remove it")
-        repeated = row[: len(header)] == header or (student.id and student in students)
-        if student.name and not repeated and student.name.casefold() not in _WORDS["nobody"]:
-            students.append(student)
-    return students
+        is_nobody = student.name.casefold() in _WORDS["nobody"] or row[: len(header)] == header
+        if student.name and not is_nobody:
+            known = dict.fromkeys(plain_id(row[i]) for i in every_id)
+            entries.append(Entry(student, list(filter(None, known)), number))
+    return entries
+
+
+def plain_id(text: str) -> str:
+    """An ID without what platforms add, or the zeros that a spreadsheet drops.
+
+    >>> [plain_id(text) for text in ("#001001", "Participant 77", "AB@example.org")]
+    ['1001', '77', 'ab@example.org']
+    """
+    return re.sub(r"^participant |\s", "", text.casefold()).lstrip("#").lstrip("0")
+
+
+def spoken(name: str) -> list[str]:
+    """The words of a name, with a surname that stands before a comma moved to the end.
+
+    >>> spoken("O'Neil, Zoë")
+    ['zoe', 'o', 'neil']
+    """
+    surname, _, rest = name.partition(",")
+    return words(rest) + words(surname)
 
 
 def words(text: str) -> list[str]:

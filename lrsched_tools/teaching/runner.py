@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,13 +18,13 @@ from typing import IO, Any
 import psutil
 
 from lrsched_tools.publishing import ONE_THREAD
-from lrsched_tools.teaching.worker import Step
+from lrsched_tools.teaching.kernel import Step
 
 Result = dict[str, Any]
 
-_POLL = 0.05
-_START_SECONDS = 60
-_MOST_STOPS = 10
+_POLL = 0.05  # Seconds between looks at the process.
+_START_SECONDS = 60  # For Python to start, on a slow disk.
+_MOST_STOPS = 10  # Of a student's own statements. Each costs the time limit and a new start.
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,22 @@ class Runner:
     def run(self, steps: Sequence[Step]) -> list[Result]:
         """A result for each step. After one that must be stopped, start again without it."""
         stopped: dict[int, Result] = {}
-        for _ in range(_MOST_STOPS):
-            left = [Step("given", "") if i in stopped else step for i, step in enumerate(steps)]
+        stops: Counter[str] = Counter()
+        while True:
+            left = [Step("skip") if i in stopped else step for i, step in enumerate(steps)]
             results, cause = self._attempt(left)
             if not cause:
-                break
-            stopped[len(results)] = {"error": f"Stopped: {cause}.", "stopped": cause}
-        results += [{"error": "Not reached: too many stops."}] * (len(steps) - len(results))
-        return [stopped.get(i, result) for i, result in enumerate(results)]
+                return [stopped.get(i, result) for i, result in enumerate(results)]
+            culprit = steps[place := len(results)]
+            if place in stopped:  # Something that was started earlier, such as a thread.
+                return [*results, *[stopped[place]] * (len(steps) - place)]
+            stopped[place] = {"error": f"Stopped: {cause}.", "stopped": cause}
+            stops[culprit.kind] += 1
+            for i, step in enumerate(steps[place + 1 :], start=place + 1):
+                if culprit.part is not None and step.part == culprit.part:
+                    stopped[i] = stopped[place]
+                elif step.kind == culprit.kind != "test" and stops[step.kind] >= _MOST_STOPS:
+                    stopped[i] = {"error": "Not run, after too many stops."}
 
     def _attempt(self, steps: list[Step]) -> tuple[list[Result], str]:
         """The results of the steps that finished, and why the next one did not."""
@@ -54,7 +63,7 @@ class Runner:
             job = [steps, math.ceil(self.seconds * len(steps)) + _START_SECONDS]
             (folder / "steps.json").write_text(json.dumps(job), encoding="utf-8")
             environment = os.environ | ONE_THREAD
-            environment |= {"MPLBACKEND": "agg", "TMPDIR": str(work)}
+            environment |= {"MPLBACKEND": "agg", "TMPDIR": str(work), "IPYTHONDIR": temporary}
             environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
             with (
                 (folder / "results.jsonl").open("a+b") as log,

@@ -5,17 +5,19 @@ import re
 import symtable
 import tomllib
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
+from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 
 from lrsched_tools.publishing.cells import tags
-from lrsched_tools.teaching.worker import Step
+from lrsched_tools.teaching.kernel import Step
 
 _HEADING = re.compile(r"(?m)^## +(.*?)(?: *\((\d+(?:\.\d+)?) marks?\))? *$")
 _CHECK = re.compile(r"(?m)^(check|check_that)\(")
-_MAGIC = re.compile(r"(?m)^( *)([%!].*|[\w.]+\?+)$")
+_NEW_STATEMENT = re.compile(r"(?m)^(?=[^\s#)\]}])(?!(?:else|elif|except|finally)\b)")
+_LONGEST_STATEMENT = 50  # In unindented lines. It keeps the search in a broken cell short.
 
 
 @dataclass
@@ -25,57 +27,72 @@ class Part:
     heading: str
     title: str
     marks: float
-    steps: list[int] = field(default_factory=list)  # Where its checks are in the scheme's steps.
+    question: str = ""
+    checks: list[int] = field(default_factory=list)  # Where they are among the scheme's cells.
+    functions: list[str] = field(default_factory=list)  # The names that its blanks define.
     model_answer: str = ""
+    guide: str = ""  # For whoever marks it by hand.
     unseen: bool = False  # Whether its checks turned out to hold any probes.
 
 
 @dataclass
 class Scheme:
-    """How to mark one student. The steps hold no line of a solution."""
+    """How to mark one student. The cells hold no line of a solution."""
 
     parts: list[Part] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
-    solutions: list[Step] = field(default_factory=list)
-    answers: list[int] = field(default_factory=list)  # The steps that print the student's numbers.
-    borrowed: list[int] = field(default_factory=list)  # The steps from released.toml.
+    cells: list[Step] = field(default_factory=list)
+    borrowed: list[int] = field(default_factory=list)  # The cells from released.toml.
+    given: set[str] = field(default_factory=set)  # The statements of the checks and the answers.
+
+    @property
+    def automatic(self) -> float:
+        """The marks that code can earn."""
+        return sum(part.marks for part in self.parts if part.checks)
+
+    @property
+    def by_hand(self) -> float:
+        """The marks that written answers can earn."""
+        return sum(part.marks for part in self.parts if not part.checks)
 
 
 def read_scheme(solved: NotebookNode) -> Scheme:
     """Split a solved notebook at its ``##`` headings."""
     scheme, part = Scheme(), Part("", "The whole notebook", 1)
     parts = [part]
-    has_unseen = any("unseen" in tags(cell) for cell in solved.cells)
+    has_unseen = any("unseen" in tags(cell) for cell in solved.cells if cell.cell_type == "code")
 
-    def add(code: str, *lists: list[int], kind: str = "given") -> None:
+    def add(code: str, *lists: list[int], kind: str = "rehearse") -> None:
         for places in lists:
-            places.append(len(scheme.steps))
-        scheme.steps.append(Step(kind, code))
+            places.append(len(scheme.cells))
+        scheme.cells.append(Step(kind, code, len(scheme.cells)))
 
     for cell in solved.cells:
         if "solution" in tags(cell):
             part.model_answer += _shown(cell) or "No model answer was shown."
-        elif cell.cell_type == "markdown" and (found := _HEADING.search(cell.source)):
-            part = Part(found[0], found[1], float(found[2] or 1))
-            parts.append(part)
+        elif cell.cell_type == "markdown" and "unseen" in tags(cell):
+            part.guide += cell.source + "\n\n"
+        elif cell.cell_type == "markdown":
+            if found := _HEADING.search(cell.source):
+                parts.append(part := Part(found[0], found[1], float(found[2] or 1)))
+            part.question += cell.source[found.end() if found else 0 :] + "\n\n"
         elif cell.cell_type == "code" and "setup" not in tags(cell):
             code = "\n".join(statements(cell.source))
             if "BEGIN SOLUTION" in cell.source:
                 symbols = symtable.symtable(code, "solution", "exec").get_symbols()
-                defined = (s.get_name() for s in symbols if s.is_assigned() or s.is_imported())
+                defined = [s.get_name() for s in symbols if s.is_assigned() or s.is_imported()]
+                part.functions += defined
                 add(" ".join(defined), kind="take")
                 signature = cell.source.partition("### BEGIN")[0]
                 if not has_unseen and (unseen := _released().get("".join(signature.split()))):
-                    add(unseen, part.steps, scheme.borrowed)
-            elif "answers" in tags(cell):
-                add(code, scheme.answers)
+                    add(unseen, part.checks, scheme.borrowed)
             elif is_check(cell):
-                add(code, part.steps)
+                add(code, part.checks)
             else:
                 add(code)
-            if not is_check(cell) and "answers" not in tags(cell):
-                scheme.solutions.append(Step("student", code))
-    scheme.parts = [part for part in parts if part.steps or part.model_answer]
+            if is_check(cell) or "answers" in tags(cell):
+                scheme.given.update(statements(cell.source))
+    scheme.parts = [part for part in parts if part.checks or part.model_answer]
+    del scheme.cells[max((i + 1 for part in parts for i in part.checks), default=0) :]
     return scheme
 
 
@@ -85,20 +102,34 @@ def is_check(cell: NotebookNode) -> bool:
     return bool(tests) and "BEGIN SOLUTION" not in cell.source
 
 
-def statements(source: str) -> list[str]:
-    """A cell's top-level statements, less IPython's magics and shell commands.
+@lru_cache(maxsize=1000)  # Most cells are the same for the whole class.
+def statements(source: str) -> tuple[str, ...]:
+    """A cell's top-level statements, as IPython reads them.
 
-    A cell that is not Python comes back whole, and fails when it is run.
+    Any that is not Python comes back as it is, and fails when it is run.
 
-    >>> statements("%pip install nothing\\na = 1; b = 2")
-    ['pass', 'a = 1', 'b = 2']
+    >>> statements("a = 1; b = 2\\nprint(\\n%pwd")
+    ('a = 1', 'b = 2', 'print(\\n', "get_ipython().run_line_magic('pwd', '')")
     """
-    for text in (source, _MAGIC.sub(r"\1pass", source)):
-        try:
-            return [ast.unparse(statement) for statement in ast.parse(text).body]
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            continue
-    return [source]
+    if (whole := _parsed(source)) is not None:
+        return whole
+    found: tuple[str, ...] = ()
+    pieces = _NEW_STATEMENT.split(source)
+    while pieces:
+        for count in range(1, min(len(pieces), _LONGEST_STATEMENT) + 1):
+            if (start := _parsed("".join(pieces[:count]))) is not None:
+                break
+        else:
+            start, count = (pieces[0],), 1
+        found, pieces = found + start, pieces[count:]
+    return found
+
+
+def _parsed(source: str) -> tuple[str, ...] | None:
+    try:
+        return tuple(map(ast.unparse, ast.parse(TransformerManager().transform_cell(source)).body))
+    except Exception:  # IPython's tokeniser has errors of its own, beside SyntaxError.
+        return None
 
 
 def _shown(cell: NotebookNode) -> str:

@@ -27,8 +27,27 @@ def allot(students: Iterable[str], seed: int) -> list[int]:
 
 
 def draw(variant: int, *choices: Sequence[int]) -> list[int]:
-    """One number from each range. No two variants get the same combination.
+    """Turn a variant into a clinic's numbers. No two variants get the same combination.
 
+    Parameters
+    ----------
+    variant
+        A whole number below 100,000.
+    *choices
+        A range or list for each number.
+
+    Returns
+    -------
+    list of int
+        One number from each of ``choices``.
+
+    Raises
+    ------
+    ValueError
+        If the variant is out of range, or the choices allow fewer than 100,000 combinations.
+
+    Examples
+    --------
     >>> draw(7, range(1000), range(1000))
     [176, 869]
     """

@@ -1,6 +1,7 @@
 """Handing out, playing the students, and reading the marks, for the tests of `lrsched mark`."""
 
 import re
+from pathlib import Path
 from unittest.mock import patch
 
 import nbformat
@@ -11,11 +12,13 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from lrsched_tools.cli import main
 from lrsched_tools.teaching.classroom import assign
 
+STORED = Path(__file__).parents[1] / "data/handed_out"
 
-def hand_out(source, names, out, ids=()):
+
+def hand_out(source, names, out, ids=(), known_as=()):
     """`assign` without its kernels, which test_assign.py covers."""
     with patch("lrsched_tools.teaching.classroom.execute", lambda paths: map(read, paths)):
-        assign(source, names, out, ids=ids)
+        assign(source, names, out, ids=ids, known_as=known_as)
     return out
 
 
@@ -24,7 +27,7 @@ def read(path):
 
 
 def honest(handed_out, file):
-    """The student's copy with every gap filled in."""
+    """The student's copy with every blank filled in."""
     notebook = read(handed_out / "students" / file)
     solved = {cell.id: cell.source for cell in read(handed_out / "instructor" / file).cells}
     for cell in notebook.cells:
@@ -44,9 +47,16 @@ def with_answer(notebook, text):
     return notebook
 
 
+def with_function(notebook, name, change):
+    """Change the text of the cell that defines a function."""
+    [cell] = [cell for cell in notebook.cells if cell.source.startswith(f"def {name}(")]
+    cell.source = change(cell.source)
+    return notebook
+
+
 def hand_in(folder, **notebooks):
-    folder.mkdir()
     for name, notebook in notebooks.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         nbformat.write(notebook, folder / f"{name}.ipynb")
     return folder
 
@@ -64,7 +74,7 @@ def page(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
-def toy(folder):
+def toy(folder, by_hand=4):
     """An assignment that costs almost nothing to run."""
     cells = [
         new_markdown_cell("# Toy"),
@@ -72,14 +82,14 @@ def toy(folder):
         new_code_cell("from lrsched_tools.teaching.checks import check, probe"),
     ]
     for marks, name in [(2, "double"), (3, "triple")]:
-        gap = f"    ### BEGIN SOLUTION\n    return {marks} * secret\n    ### END SOLUTION"
+        blank = f"    ### BEGIN SOLUTION\n    return {marks} * secret\n    ### END SOLUTION"
         cells += [
             new_markdown_cell(f"## {name} ({marks} marks)"),
-            new_code_cell(f"def {name}(secret):\n{gap}"),
+            new_code_cell(f"def {name}(secret):\n{blank}"),
             new_code_cell(f"check('one', {name}(1), {marks}, 'Multiply.')"),
             new_code_cell(f"probe({name}, variant + 1)", metadata={"tags": ["unseen"]}),
         ]
-    cells.append(new_markdown_cell("## Why? (4 marks)"))
+    cells.append(new_markdown_cell(f"## Why? ({by_hand} marks)\n\nSay why."))
     cells.append(new_markdown_cell("Because.", metadata={"tags": ["solution"]}))
     nbformat.write(new_notebook(cells=cells), folder / "toy.ipynb")
     return folder / "toy.ipynb"

@@ -25,6 +25,12 @@ CANVAS = """Student,ID,SIS User ID,Section
         ("r.csv", "OR 101, spring\n\nName;Vorname;Matrikelnummer\nLi;Bo;7\n;;\n", [("Bo Li", "7")]),
         ("r.csv", "Students\nName,Section\nAda,A\n", [("Ada", "")]),
         ("r.csv", "学号,姓名\n2024001,李明\n", [("李明", "2024001")]),
+        ("r.csv", "学号/工号,姓名\n2024001,李明\n", [("李明", "2024001")]),
+        (
+            "r.csv",
+            "Last Name,First Name,Quiz\nDate,,1 Oct\nPoints,,9\nDate,Bo,\n",
+            [("Bo Date", "")],
+        ),
         ("r.csv", 'sep=;\nName;ID\nLi, Bo;="007"\n', [("Li, Bo", "007")]),
         ("r.csv", "Name,ID number,Username\nAda,,al\nBo,,bl\n", [("Ada", "al"), ("Bo", "bl")]),
         ("r.txt", "Name\nLi, Bo\nAda\n", [("Li, Bo", ""), ("Ada", "")]),

@@ -7,8 +7,10 @@ from itertools import compress, product
 import nbformat
 import numpy as np
 import pytest
+from marked_class import page
 
 from lrsched import Clinic, evaluate
+from lrsched_tools.publishing import sources
 from lrsched_tools.publishing.cells import tags
 from lrsched_tools.teaching.assignments import assignment, assignments
 from lrsched_tools.teaching.checks import check
@@ -76,7 +78,7 @@ def test_blank_it_passes_no_check(name, capsys):
         ("subgradient", "net + bill(desk)", "net"),
         ("subgradient", "u - step * xi", "u + step * xi"),
         ("subgradient", "max(u - step * xi, 0.0)", "u - step * xi"),
-        ("subgradient", "max(net, key=net.get)", "max(net, key=menu.get)"),
+        ("subgradient", "max(net, key=net.get)", "max(net, key=worth.get)"),
         ("subgradient", "min(lowest, bound)", "bound"),
         ("subgradient", "max(highest, sum(", "max(0, sum("),
         ("subgradient", "0.2 / k", "0.2"),
@@ -114,10 +116,10 @@ def test_the_evaluator_agrees_with_following_every_patient():
 def test_the_desks_bounds_hold_the_optimum_found_by_brute_force():
     names = run(solved("subgradient"), "unseen")
     for _ in range(20):
-        menus, desk = names["any_clinic"](3, 3)
-        plans = (plan for plan in product(*menus) if (np.sum(plan, axis=0) <= desk).all())
-        optimum = max(sum(map(dict.get, menus, plan)) for plan in plans)
-        lower, upper = names["bracket"](menus, desk, 30)
+        allowed, desk = names["any_clinic"](3, 3)
+        plans = (plan for plan in product(*allowed) if (np.sum(plan, axis=0) <= desk).all())
+        optimum = max(sum(map(dict.get, allowed, plan)) for plan in plans)
+        lower, upper = names["bracket"](allowed, desk, 30)
         assert lower - 1e-9 <= optimum <= upper + 1e-9
 
 
@@ -125,7 +127,7 @@ def test_the_desks_bounds_hold_the_optimum_found_by_brute_force():
     ("name", "decisions"),
     [
         ("evaluator", ["accept", "refuse"]),
-        ("subgradient", ["hire", "not hire"]),
+        ("subgradient", ["hire", "not hire", "cannot tell"]),
         ("advice", ["Overbook.", "Do not overbook.", "keep", "break"]),
     ],
 )
@@ -137,6 +139,23 @@ def test_the_decisions_go_both_ways_across_a_class(name, decisions, monkeypatch)
         if all(sum(f"**{word}**" in answer for answer in answers) >= 2 for word in decisions):
             return
     pytest.fail(f"twenty students do not reach each of {decisions} twice")
+
+
+@pytest.mark.parametrize("variant", allot(numbered(4), seed=0))
+def test_the_desks_bound_stays_well_above_every_plan(variant):
+    names = run(solved("subgradient", variant), "answers")
+    assert names["upper"] - names["lower"] > 0.05
+
+
+def test_the_guide_scores_the_callers_on_the_printed_sheet(capsys):
+    guide = (sources.ROOT / "book/instructors.md").read_text(encoding="utf-8")
+    exec(re.search(r"(?s)```python\n(.*?)```", guide)[1], names := {})
+    sheet = page(sources.ROOT / "assignments/callers.html")
+    risks = [cell.text for cell in sheet.select(".callers td:nth-child(2)")]
+    assert risks == [f"{risk:.0%}" for risk in names["callers"]]
+    assert len(sheet.select(".diary td")) == names["clinic"].slots
+    pair, _, best = map(float, re.findall(r": (.*)", capsys.readouterr().out))
+    assert 0 < pair < best
 
 
 def test_the_memo_quotes_the_waits_of_uneven_consultations(monkeypatch):

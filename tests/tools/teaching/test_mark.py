@@ -1,10 +1,20 @@
 """Marks must be earned, in today's assignments and in those of the first release."""
 
 import zipfile
-from pathlib import Path
 
 import pytest
-from marked_class import hand_in, hand_out, honest, mark, page, parts, read, with_answer, with_code
+from marked_class import (
+    STORED,
+    hand_in,
+    hand_out,
+    honest,
+    mark,
+    page,
+    parts,
+    read,
+    with_answer,
+    with_code,
+)
 
 from lrsched_tools.publishing.cells import tags
 from lrsched_tools.teaching.assignments import assignment
@@ -89,9 +99,7 @@ def test_only_the_honest_student_gets_marks(name, tmp_path):
 @pytest.fixture
 def released(tmp_path):
     """What `assign` wrote at commit 713cf5a, for one student and all three assignments."""
-    zipfile.ZipFile(Path(__file__).parents[2] / "data/handed_out/713cf5a.zip").extractall(
-        tmp_path / "old"
-    )
+    zipfile.ZipFile(STORED / "713cf5a.zip").extractall(tmp_path / "old")
     return tmp_path / "old"
 
 
@@ -114,11 +122,20 @@ def test_a_released_folder_is_marked_on_unseen_inputs(name, full, released, tmp_
 def test_tables_and_the_package_earn_nothing_in_a_released_folder(released, tmp_path):
     notebook = honest(released, "evaluator-ada-lovelace.ipynb")
     shortcut = "def utility(clinic, schedule): return evaluate(clinic, schedule).utility"
-    returned = hand_in(tmp_path / "in", a=with_code(notebook, lookup_tables(notebook), shortcut))
+    blank = read(released / "students/evaluator-ada-lovelace.ipynb")
+    returned = hand_in(tmp_path / "in", a=with_code(blank, lookup_tables(notebook), shortcut))
     marks = mark(released, returned, tmp_path / "marks", "--assignment", "evaluator")
     assert parts(marks, "Ada Lovelace") == [0, 0, 0, 0]
     feedback = page(tmp_path / "marks/feedback/evaluator-ada-lovelace.html").text
     assert "may not call lrsched.model" in feedback
+
+
+def test_tables_earn_nothing_in_a_folder_of_the_second_release(tmp_path):
+    zipfile.ZipFile(STORED / "fe8d4fe.zip").extractall(old := tmp_path / "old")
+    file = "evaluator-1815-ada-lovelace.ipynb"
+    cheat = with_code(read(old / "students" / file), lookup_tables(honest(old, file)), NO_CHECKS)
+    returned = hand_in(tmp_path / "in", a=cheat)
+    assert mark(old, returned, tmp_path / "m", "--assignment", "evaluator").total.item() == 0
 
 
 def test_an_instructors_changed_copy_falls_back_on_its_own_checks(released, tmp_path, capsys):

@@ -7,15 +7,17 @@ from contextlib import suppress
 import nbformat
 import psutil
 import pytest
-from marked_class import hand_out, honest, mark, page, parts, toy, with_code
+from marked_class import hand_out, honest, mark, page, parts, toy, with_function
 
 SPIN = "import time\ndef spin(_):\n    while time.process_time() < 20: pass\n    return 2 * _\n"
 
 
-def marked(folder, *sources, options=()):
+def marked(folder, source, options=()):
+    """Mark a notebook that has this code straight after its first function."""
     out = hand_out(toy(folder), ["Ada"], folder / "out")
     (folder / "in").mkdir()
-    nbformat.write(with_code(honest(out, "toy-ada.ipynb"), *sources), folder / "in/a.ipynb")
+    notebook = with_function(honest(out, "toy-ada.ipynb"), "double", lambda s: f"{s}\n{source}")
+    nbformat.write(notebook, folder / "in/a.ipynb")
     marks = mark(out, folder / "in", folder / "marks", *options)
     return marks.status["Ada"], parts(marks, "Ada")
 
@@ -33,6 +35,12 @@ def test_a_part_that_is_stopped_does_not_stop_the_next(source, cause, tmp_path):
     limits = ["--memory-limit", "200", "--time-limit", "1" if cause == "time limit" else "30"]
     assert marked(tmp_path, source, options=limits) == (f"marked; {cause}", [0, 3])
     assert cause in page(tmp_path / "marks/feedback/toy-ada.html").text
+
+
+def test_many_stray_stops_cost_no_later_part(tmp_path, monkeypatch):
+    monkeypatch.setattr("lrsched_tools.teaching.runner._MOST_STOPS", 2)
+    crashes = "import os\ndef double(x): os._exit(1)\n" + "print(double(1))\n" * 30
+    assert marked(tmp_path, crashes) == ("marked; crash", [0, 3])
 
 
 def test_a_stray_loop_or_exit_costs_no_marks(tmp_path):
@@ -65,7 +73,8 @@ if not os.fork():
 def test_the_scratch_folder_is_empty_and_the_process_holds_no_solution(tmp_path):
     source = f"""
 import json, os, sys
-steps = sys._getframe(2).f_locals["steps"]
+import inspect
+[steps] = [call.frame.f_locals["steps"] for call in inspect.stack() if call.function == "main"]
 with open({str(tmp_path / "seen")!r}, "w") as seen:
     json.dump([os.getcwd(), os.listdir(), str(steps)], seen)
 open("litter", "w").close()

@@ -8,12 +8,22 @@ import zipfile
 import nbformat
 import pandas as pd
 import pytest
-from marked_class import hand_out, honest, mark, page, parts, read, toy, with_answer, with_code
+from marked_class import (
+    hand_out,
+    honest,
+    mark,
+    page,
+    parts,
+    read,
+    toy,
+    with_answer,
+    with_code,
+    with_function,
+)
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from lrsched_tools.cli import main
-from lrsched_tools.teaching.returned import collect, named_in
-from lrsched_tools.teaching.roster import Student
+from lrsched_tools.teaching.returned import collect
 
 MARKUP = "<script>alert(1)</script> <img src=x> **&amp;**"
 NAMES = ["Ada", "Browser", "Cut", "Double", "Essay", "Flawed", "Gone", "Heir", "=Odd", "Zoë Li"]
@@ -58,7 +68,9 @@ def course(tmp_path_factory):
         "__MACOSX/double/._1.ipynb": b"\0\5",
         "Essay_77_assignsubmission_file_/toy.pdf": b"%PDF\xff\xfe",
         "../../flawed.ipynb": flawed,
-        "=<b>.ipynb": with_code(odd, f"def double(x): raise ValueError({MARKUP!r})"),
+        "=<b>.ipynb": with_function(
+            odd, "double", lambda _: f"def double(x): raise OSError({MARKUP!r})"
+        ),
         "lizoe_1_2.ipynb": anonymous,
         "stranger.ipynb": anonymous,
         "holiday.ipynb": new_notebook(cells=[new_code_cell("open('ran', 'w')")]),
@@ -71,17 +83,30 @@ def course(tmp_path_factory):
 
 def test_every_student_has_a_status_and_marks(course):
     _, marks = course
-    assert list(marks) == ["id", "status", "total", "part_1", "part_2", "part_3"]
+    assert list(marks) == [
+        "id",
+        "status",
+        "total",
+        "part_1",
+        "part_2",
+        "part_3",
+        "written",
+        "final",
+    ]
     assert marks.id["Browser"] == "01"
+    other = f"variant {pd.read_csv(course[0] / 'out/instructor/toy-key.csv').variant[0]}"
     assert {name: (row.status, row.total) for name, row in marks.iterrows()} == {
-        "Ada": ("marked; handed in twice; a copy came under the name of Heir", 5),
+        "Ada": ("marked; a copy came under the name of Heir", 5),
         "Browser": ("marked", 5),
         "Cut": ("damaged", 0),
         "Double": ("marked; handed in twice", 5),
         "Essay": ("not a notebook", 0),
         "Flawed": ("marked", 3),
         "Gone": ("missing", 0),
-        "Heir": ("missing; handed in the notebook of Ada", 0),
+        "Heir": (
+            f"marked; handed in the notebook of Ada; worked on {other}, not their own numbers",
+            5,
+        ),
         "'=Odd": ("marked", 3),
         "Zoë Li": ("marked", 5),
     }
@@ -97,9 +122,8 @@ def test_every_file_has_a_status(course):
         "list.ipynb": "damaged",
         "stranger.ipynb": "unknown student",
     }
-    assert (
-        files.status["heir_123_456_toy.ipynb"] == files.status["double/2.ipynb"] == "another copy"
-    )
+    assert files.student["heir_123_456_toy.ipynb"] == "07 Heir"
+    assert files.status["double/2.ipynb"] == "another copy"
     assert files.status["'=<b>.ipynb"] == files.status["inner.zip/work.txt"] == "marked"
     assert len(files) == 14
 
@@ -113,7 +137,7 @@ def test_no_written_answer_is_lost_and_all_stay_text(course):
     answers = [quote.text for quote in written.find_all("blockquote")]
     assert answers[0] == "Ada's words." and "Second thoughts." in answers
     assert any(answer.startswith(MARKUP) for answer in answers)
-    assert answers[2].endswith("In a cell of my own.")
+    assert answers[1].endswith("In a cell of my own.")
     assert MARKUP in odd.pre.text and "=<b>.ipynb" in odd.text
     assert not written.select("script, img, b") and not odd.select("script, img, b")
     assert len(list(folder.glob("marks/feedback/*"))) == len(NAMES)
@@ -127,23 +151,6 @@ def test_a_folder_gives_the_same_files_as_its_zip(course, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("path", "ids"),
-    [
-        ("Ada Lovelace_5_assignsubmission_file_/a.ipynb", ["2"]),
-        ("lovelaceada_LATE_1_3_a.ipynb", ["2"]),
-        ("ada.ipynb", ["1"]),
-        ("adam.ipynb", []),
-        ("bo li.ipynb", ["3", "s4"]),
-        ("toy-s4-bo-li.ipynb", ["s4"]),
-        ("Week_S4_attempt.ipynb", ["s4"]),
-    ],
-)
-def test_a_path_names_a_student(path, ids):
-    names = {"1": "Ada", "2": "Lovelace, Ada", "3": "Bo Li", "s4": "Bo Li"}
-    assert [s.id for s in named_in(path, [Student(n, i) for i, n in names.items()])] == ids
-
-
-@pytest.mark.parametrize(
     ("spoil", "options", "cause"),
     [
         (lambda f: (f / "out/instructor/toy-key.csv").unlink(), [], "has no answer key"),
@@ -152,6 +159,7 @@ def test_a_path_names_a_student(path, ids):
         (lambda f: (f / "returned.zip").write_text("Log in"), [], "neither a folder nor"),
         (lambda f: (f / "returned.zip").write_bytes(zipped({})), [], "holds no files"),
         (lambda f: (f / "marks/marks.csv").write_text("by hand"), [], "not as lrsched left it"),
+        (lambda f: None, ["--column", "Week 1"], "give --gradebook too"),
         (lambda f: None, ["--time-limit", "0"], "--time-limit must be at least 1"),
     ],
 )

@@ -1,15 +1,12 @@
 """The folders that `assign` and `mark` wrote at commit fe8d4fe, for one student."""
 
-from pathlib import Path
 from zipfile import ZipFile
 
 import pandas as pd
 import pytest
-from marked_class import hand_in, honest, mark, parts, with_answer
+from marked_class import STORED, hand_in, honest, mark, page, parts, with_answer
 
 from lrsched_tools.cli import main
-
-STORED = Path(__file__).parents[2] / "data/handed_out"
 
 
 @pytest.mark.parametrize("name", ["evaluator", "subgradient", "advice"])
@@ -23,6 +20,7 @@ def test_marking_again_into_the_old_folder_gives_the_old_marks(name, tmp_path):
     after = mark(tmp_path / "old", returned, out, "--assignment", name)
     assert min(parts(before, "Ada Lovelace")) > 0
     pd.testing.assert_frame_equal(after[before.columns], before)
+    assert "Sample answers" in page(out / "written.html").text
 
 
 def test_another_assignment_can_be_handed_out_into_the_old_folder(tmp_path):

@@ -1,0 +1,131 @@
+"""Whose work a file is, and which of two versions counts."""
+
+import pytest
+from marked_class import STORED, hand_in, hand_out, honest, mark, page, toy, with_answer
+
+from lrsched_tools.teaching.marking import match, read_class
+from lrsched_tools.teaching.returned import collect
+from lrsched_tools.teaching.roster import Student, read_entries
+from lrsched_tools.teaching.senders import date_in, named_in
+
+MOODLE = "{}_{}_assignsubmission_file_/work"
+BLACKBOARD = "Week 1_{}_attempt_2026-10-08-11-00-00_work"
+
+
+def matched(folder, roster, sent):
+    """Each student's paths, and any doubts. `sent` says whose copy each path holds."""
+    if isinstance(roster, str):
+        students, known_as, _ = zip(*read_entries(STORED / "gradebooks" / roster), strict=True)
+        names, ids = zip(*students, strict=True)
+        out = hand_out(toy(folder), names, folder / "out", ids, known_as)
+    else:
+        out = hand_out(toy(folder), roster, folder / "out")
+    records = read_class(out)
+    copies = {record.student.name: honest(out, record.solved_file.name) for record in records}
+    returned = hand_in(folder / "in", **{path: copies[name] for path, name in sent.items()})
+    match(collect(returned), records)
+    found = {r.student.name: [f.path.removesuffix(".ipynb") for f in r.files] for r in records}
+    return {r.student.name: found[r.student.name] + r.doubts for r in records}
+
+
+@pytest.mark.parametrize(
+    ("roster", "path", "sender", "owner"),
+    [
+        ("canvas.csv", "okaforben_LATE_502_9_toy-501-byron-ada", "Okafor, Ben", "Byron, Ada"),
+        ("canvas.csv", "or_301_26_all/oneildiazzoe_503_9_a", "O'Neil-Díaz, Zoë", "Byron, Ada"),
+        ("moodle.csv", MOODLE.format("Li Wei", 7700001), "Li Wei", "Wei Li"),
+        ("moodle.csv", MOODLE.format("Li Wei", 1), "Li Wei", "Wei Li"),
+        ("blackboard.xls", BLACKBOARD.format("bo456") + "-ada-byron", "Ben Okafor", "Ada Byron"),
+        (
+            "brightspace.csv",
+            "1001-88 - Ben Okafor - Oct 8, 2026 1159 PM/a",
+            "Ben Okafor",
+            "Ada Byron",
+        ),
+        ("classroom.csv", "Ben Okafor/toy-ada-byron", "Ben Okafor", "Ada Byron"),
+    ],
+)
+def test_the_platform_says_who_sent_a_file_and_both_are_flagged(
+    roster, path, sender, owner, tmp_path
+):
+    found = matched(tmp_path, roster, {path: owner})
+    assert found.pop(sender) == [path, f"handed in the notebook of {owner}"]
+    assert found.pop(owner) == [f"a copy came under the name of {sender}"]
+    assert not any(found.values())
+
+
+@pytest.mark.parametrize(
+    "paths",
+    [
+        (MOODLE.format("Li Wei", 1), MOODLE.format("Wei Li", 2)),
+        ("weili_1_8_work", "liwei_2_9_work"),
+        ("liwei_1_8_work", "weili_2_9_work"),
+        ("toy-li-wei", "toy-wei-li"),
+        ("Li Wei/work", "Wei Li/work"),
+        ("Wei Li/work", "Li Wei/work"),
+    ],
+)
+def test_two_names_that_are_each_others_reverse_accuse_nobody(paths, tmp_path):
+    found = matched(tmp_path, ["Li Wei", "Wei Li"], {paths[0]: "Li Wei", paths[1]: "Wei Li"})
+    assert found == {"Li Wei": [paths[0]], "Wei Li": [paths[1]]}
+
+
+def test_a_stranger_earns_nobody_marks(tmp_path):
+    sent = {MOODLE.format("Eve", 1): "Ada", MOODLE.format("Ben", 2): "Ben"}
+    found = matched(tmp_path, ["Ada", "Ben"], sent)
+    assert found["Ada"] == ["their notebook came from Eve, who is not on the list"]
+
+
+def test_numbered_copies_go_by_the_notebook_and_name_the_sender(tmp_path):
+    path = MOODLE.format("Eve", 1)
+    found = matched(tmp_path, ["Student 001"], {path: "Student 001"})
+    assert found["Student 001"] == [path, "their notebook came from Eve, who is not on the list"]
+
+
+def test_a_folder_that_happens_to_hold_a_name_decides_nothing(tmp_path):
+    found = matched(tmp_path, ["Ada", "Mark"], {"to mark/toy-ada": "Ada"})
+    assert found == {"Ada": ["to mark/toy-ada"], "Mark": []}
+
+
+def test_the_later_version_counts_though_the_draft_is_longer(tmp_path):
+    out = hand_out(toy(tmp_path), ["Ada"], tmp_path / "out")
+    versions = {
+        "Oct 9, 2026 1159 PM": "A long and rambling draft.",
+        "Oct 10, 2026 905 AM": "Final.",
+    }
+    sent = {
+        f"1-2 - Ada - {date}/work": with_answer(honest(out, "toy-ada.ipynb"), text)
+        for date, text in versions.items()
+    }
+    marks = mark(out, hand_in(tmp_path / "in", **sent), tmp_path / "marks")
+    assert marks.status.item() == "marked; handed in twice"
+    assert page(tmp_path / "marks/feedback/toy-ada.html").blockquote.text == "Final."
+
+
+def test_dates_in_paths_are_put_in_order():
+    paths = [
+        "no date/week 1.ipynb",
+        "1-2 - Ada - Sep 30, 2026 1159 PM/2027-01-01.ipynb",
+        "1-2 - Ada - Oct 8, 2026 1205 AM/a.ipynb",
+        "all 2027-01-01/" + BLACKBOARD.format("ab123"),
+        "1-2 - Ada - 8 October 2026 1205 PM/a.ipynb",
+        "1-2 - Ada - Oct 8, 2026 101 PM/a.ipynb",
+        "ada 2026-10-09.ipynb",
+    ]
+    assert sorted(paths[::-1], key=date_in) == paths
+
+
+@pytest.mark.parametrize(
+    ("path", "ids"),
+    [
+        ("lovelaceada_a.ipynb", ["2"]),
+        ("ada.ipynb", ["1"]),
+        ("adam.ipynb", []),
+        ("bo li.ipynb", ["3", "s4"]),
+        ("toy-s4-bo-li.ipynb", ["s4"]),
+        ("Week_S4_attempt.ipynb", ["s4"]),
+    ],
+)
+def test_a_path_names_a_student(path, ids):
+    names = {"1": "Ada", "2": "Lovelace, Ada", "3": "Bo Li", "s4": "Bo Li"}
+    assert [s.id for s in named_in(path, [Student(n, i) for i, n in names.items()])] == ids
