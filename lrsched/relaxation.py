@@ -154,19 +154,21 @@ class Relaxation:
 
         h = self._benefit + self._over_cap  # (17), j > 1
         h[0] -= cost[0, :, 0]  # (17), j = 1: the first slot finds the queue empty
-        k = price[:-1, None, :] - cost[1:]  # (18), j < N
+        k = np.subtract(price[:-1, None, :], cost[1:], out=cost[1:])  # (18), j < N
         k_last = price[-1] - self._model.overtime_cost(self.shape[1])  # (18), j = N
         return h, k, k_last
 
     def _wait_and_expected_price(self, u: Array) -> Array:
         """At ``[j - 1, a, x]``: slot j's expected waiting cost + Σ_y g(y | x, a) u_{jy}."""
         (slots, states), cap = self.shape, max(self.caps)
-        earned = np.empty((slots, cap + 1, states))
+        cost = np.empty((slots, cap + 1, states))
         for alike in self._slots_by_kind.values():
-            values = self._model.booking_values(alike[0], -u[alike], states, cap)
-            earned[alike] = values.swapaxes(0, 1)
-        # What the model says a slot earns includes the benefit, which the paper counts in h.
-        return (self._benefit - self._over_cap)[:, :, None] - earned
+            earned = self._model.booking_values(alike[0], -u[alike], states, cap).swapaxes(0, 1)
+            # What the model says a slot earns includes the benefit, which the paper counts in h.
+            benefit = (self._benefit[alike] - self._over_cap[alike])[:, :, None]
+            cost[alike] = np.subtract(benefit, earned, out=earned)
+            self._model.checkpoint()
+        return cost
 
     def solve(self, multipliers: ArrayLike) -> RelaxedSolution:
         """Maximise L(s, u) over bookings and queue distributions, by (19) to (22).

@@ -64,8 +64,12 @@ class QuickRelaxation(Relaxation):
 
         h, k, k_last = self.coefficients(np.zeros(self.shape))
         self._rows = np.arange(slots + 1)
-        self._r = r = np.full((slots + 1, bookings, states), -np.inf)
-        r[0, :, 0], r[1:-1], r[-1, 0] = h[0], h[1:, :, None] + k, k_last
+        self._r = r = np.empty((slots + 1, bookings, states))
+        r[[0, -1]] = -np.inf  # The day opens with no queue, and nobody is booked at closing.
+        r[0, :, 0], r[-1, 0] = h[0], k_last
+        for j in range(1, slots):
+            r[j] = h[j, :, None] + k[j - 1]
+            model.checkpoint()
         # There is an i for each amount m, and a last one for u_{j-1,x}.
         self._weight = np.zeros((slots + 1, bookings, len(self._amounts) + 1))
         self._weight[1:, :, -1] = 1
@@ -73,6 +77,7 @@ class QuickRelaxation(Relaxation):
             for booked in range(bookings):
                 chances = model.slot(alike[0], booked).work
                 self._weight[alike, booked, : len(chances)] = -chances
+            model.checkpoint()
         longer_never_pays = (r[..., 1:] <= r[..., :-1]).all()
         self._compare_queues_up_to(0 if longer_never_pays else states)
 
@@ -80,10 +85,12 @@ class QuickRelaxation(Relaxation):
         slots, states = self.shape
         x = np.arange(min(longest + 1, states))
         y = np.clip(x + self._amounts[:, None] - self._model.capacity, 0, states - 1)
+        self._position = self._rows[:, None, None] * states + np.vstack([y, x - states])
         # No multipliers come before opening or after closing. Their weights are 0, so any will do.
-        position = self._rows[:, None, None] * states + np.vstack([y, x - states])
-        self._position = position % (slots * states)
+        self._position[[0, -1]] %= slots * states
+        self._model.checkpoint()
         self._compared_r, self._longest_compared = self._r[..., : len(x)].copy(), longest
+        self._model.checkpoint()
 
     def maximise(self, u: Array) -> tuple[float, list[int], Array]:
         """L*(u), its schedule and ξ. The multipliers must be a combination of earlier ξ."""
