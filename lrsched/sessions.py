@@ -18,7 +18,8 @@ from lrsched.model import checks
 from lrsched.model.clinic import Clinic, per_slot, require_clinic
 from lrsched.model.dynamics import Array
 from lrsched.model.evaluation import Evaluation, evaluate, nobody_comes
-from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, DEFAULT_TOLERANCE, solve
+from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, DEFAULT_TOLERANCE, solve, unsearched
+from lrsched.solvers.run import GRACE_SECONDS
 from lrsched.solvers.solution import Iteration, Solution, relative_gap
 
 __all__ = ["evaluate_sessions", "solve_sessions", "split_day"]
@@ -175,8 +176,11 @@ def solve_sessions(
     def best(session: Clinic, booked: int | None, shares: int) -> Solution:
         """Solve a session once, in one of so many shares of the time that is left."""
         if (session, booked) not in solved:
-            limit = max(deadline - time.monotonic(), 0) / shares
-            solved[session, booked] = solve(session, patients=booked, time_limit=limit, **options)
+            left = deadline - time.monotonic()
+            # Each solve may overrun by its grace, and those overruns must not add up.
+            method = solve if left > -GRACE_SECONDS else unsearched
+            limit = max(left, 0) / shares
+            solved[session, booked] = method(session, patients=booked, time_limit=limit, **options)
         return solved[session, booked]
 
     if patients is not None:

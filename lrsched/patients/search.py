@@ -1,10 +1,11 @@
 """The search for the best placement: bounds that tighten, with a local search between them."""
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import product
 from operator import itemgetter
 from random import Random
+
+import numpy as np
 
 from lrsched.model.limits import MAX_CELLS
 from lrsched.patients.groups import Day, GroupModel, Patient
@@ -22,7 +23,7 @@ QUICK_WORK, MAX_WORK = 2e7, 2e9
 #: About the work of a local search, over the square of patients times slots.
 CLIMB_WORK = 300
 #: The widths of the passes with the patients' own kinds.
-EXACT_WIDTHS = (2, 8, 32, 128, 512)
+EXACT_WIDTHS = (1, 4, 16, 64, 256)
 #: The nodes that the tree search may extend in each slot, for each unit of width.
 NODES_PER_WIDTH = 64
 #: The cheaper bounds: how many risks and weights stand in for the patients' own, and the width.
@@ -67,7 +68,7 @@ def search_placements(run: Run, model: GroupModel, patients: list[Patient]) -> N
         vectors = bounding_vectors(run, stock, width)
         run.tighten(stock.bound(vectors[0]))
         if draws is themselves:
-            branch_and_bound(run, stock, vectors, 1)  # A good incumbent keeps the tree small.
+            run.offer(stock.greedy(vectors))  # A good incumbent keeps the tree small.
             branch_and_bound(run, stock, vectors, NODES_PER_WIDTH * width)
         if run.proven:
             return
@@ -120,4 +121,4 @@ def _neighbours(slot_of: list[int], i: int, room: list[int]) -> Iterator[list[in
         swapped = slot_of.copy()
         swapped[i], swapped[k] = slot_of[k], slot_of[i]
         options.append(swapped)
-    return (slots for slots in options if all(n <= room[j] for j, n in Counter(slots).items()))
+    return (slots for slots in options if (np.bincount(slots, minlength=len(room)) <= room).all())
