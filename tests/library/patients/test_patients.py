@@ -130,7 +130,7 @@ def test_too_many_kinds_give_a_good_placement_and_no_claim(monkeypatch):
     clinic, no_shows = Clinic(5, 0, 1, 0.3, 1.5), np.linspace(0.05, 0.55, 7)
     proven = place_patients(clinic, no_shows, time_limit=None, progress=False)
     monkeypatch.setattr(search, "QUICK_WORK", 0)
-    monkeypatch.setattr(search, "MAX_WORK", 1e5)
+    monkeypatch.setattr(search, "MAX_WORK", 5e4)
     found = place_patients(clinic, no_shows, time_limit=None, progress=False)
     assert (proven.optimal, found.optimal, found.status) == (True, False, "size limit")
     assert 0.995 * proven.utility < found.utility <= proven.utility + 1e-9
