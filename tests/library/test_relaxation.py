@@ -140,3 +140,12 @@ def test_both_forms_give_the_same_run(monkeypatch):
     monkeypatch.setattr("lrsched.solvers.lagrangian.MAX_WORK", 0)
     plainly = solve(clinic, "lagrangian", max_iter=60)
     assert (plainly.schedule, plainly.bound) == (quickly.schedule, pytest.approx(quickly.bound))
+
+
+def test_the_smallest_booking_wins_a_tie_that_rounding_would_decide():
+    # With these costs, a second booking gains 1e-13, far less than the width of a tie.
+    clinic = Clinic(2, 0.5, wait_cost=2 - 4e-13, overtime_cost=lambda x: x % 2, max_per_slot=2)
+    relaxation = Relaxation(clinic)
+    assert relaxation.caps == (2, 2)
+    assert relaxation.solve(np.zeros(relaxation.shape)).schedule == (1, 1)
+    assert solve(clinic, "lagrangian", max_iter=1).schedule == (1, 1)
