@@ -108,8 +108,7 @@ class Step:
         padded = np.zeros((*batch, max(size + len(self.work) - 1, self.served + 1)))
         padded[..., :size] = queue
         # The padding keeps the rows apart, so that one convolution serves the whole batch.
-        loaded = self._added(padded.ravel()).reshape(padded.shape)
-        return self._after_serving(loaded)
+        return self._after_serving(self._added(padded.ravel()).reshape(padded.shape))
 
     def transitions(self, size: int) -> Array:
         """g(y | x), with a row for each x below ``size``."""
@@ -156,6 +155,7 @@ class Model:
         #: The difference in utility that could be rounding alone.
         self.tie = TIE * (clinic.benefit or 1.0)
         self._steps: dict[tuple[float, float, int, int], Step] = {}
+        self._last_day: dict[tuple[int, ...], list[tuple[Step, Array, Array]]] = {}
         #: A solver puts its check of the time limit here.
         self.on_checkpoint: Callable[[], None] | None = None
 
@@ -240,9 +240,15 @@ class Model:
             yield step, before, after
             before = after
 
+    def _whole_day(self, schedule: Sequence[int]) -> list[tuple[Step, Array, Array]]:
+        # A search asks about the schedule that it has just evaluated.
+        if (key := tuple(schedule)) not in self._last_day:
+            self._last_day = {key: list(self.day(schedule))}
+        return self._last_day[key]
+
     def states_needed(self, schedule: Sequence[int], error: float) -> int:
         """Enough states that folding longer queues changes the day's utility by under ``error``."""
-        day = list(self.day(schedule))
+        day = self._whole_day(schedule)
         states = max(len(before) + len(step.work) for step, before, _ in day) + self.longest
         patients = sum(step.arrivals for step, _, _ in day) + 1
         worst = patients * self.wait_cost(states).max() + self.overtime_cost(states).max()
@@ -254,7 +260,7 @@ class Model:
     def utility(self, schedule: Sequence[int]) -> float:
         """f(s) of equation (1)."""
         total, left = 0.0, np.ones(1)
-        for step, before, after in self.day(schedule):
+        for step, before, after in self._whole_day(schedule):
             total, left = total + float(before @ step.reward(len(before))), after
         return total - float(left @ self.overtime_cost(len(left)))
 

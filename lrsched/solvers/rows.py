@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from lrsched.model import checks
-from lrsched.model.dynamics import Array, folded
+from lrsched.model.dynamics import Array
 from lrsched.model.limits import MAX_CELLS
 from lrsched.solvers.run import Run
 
@@ -73,8 +73,8 @@ class Rows:
         if (matrix := self._matrix(j, booked)) is not None:
             return rows.dot(matrix)
         step, queues = self._model.slot(j, booked), rows[:, :-1]
-        utility = rows[:, -1] + queues @ step.reward(self.sizes[j])
-        return np.column_stack([self._shortened(step.advance(queues), self.sizes[j + 1]), utility])
+        utilities = rows[:, -1] + queues @ step.reward(self.sizes[j])
+        return self._as_rows(step.advance(queues), utilities, self.sizes[j + 1])
 
     def backward(self, j: int, booked: int, column: Array) -> Array:
         """The column that does before slot ``j`` what this one does after it."""
@@ -97,19 +97,21 @@ class Rows:
                 return None
             if sum(matrix.size for matrix in self._matrices.values()) > MAX_CELLS / 2:
                 self._matrices.clear()
-            matrix = self._matrices[key] = np.zeros((before + 1, after + 1))
-            matrix[:-1, :-1] = self._shortened(step.transitions(before), after)
-            matrix[:-1, -1], matrix[-1, -1] = step.reward(before), 1
+            from_each_state = self._as_rows(step.transitions(before), step.reward(before), after)
+            self._matrices[key] = np.vstack([from_each_state, np.eye(1, after + 1, after)])
         return self._matrices[key]
 
-    def _shortened(self, queues: Array, size: int) -> Array:
-        """The queues on ``size`` states: folded, or with the long ones put on three states."""
+    def _as_rows(self, queues: Array, utilities: Array, size: int) -> Array:
+        """Rows on ``size`` states, with the long queues folded or put on three states."""
+        rows = np.zeros((len(queues), size + 1))
+        first_long = size - 1 if size == self._fold else size - LONG_STATES
+        short, long = queues[:, :first_long], queues[:, first_long:]
+        rows[:, : short.shape[1]], rows[:, -1] = short, utilities
         if size == self._fold:
-            return folded(queues, size)
-        first = size - LONG_STATES
-        result, long = folded(queues[:, :first], size), queues[:, first:]
-        result[:, first::SPACING] = long @ _lagrange(long.shape[1])
-        return result
+            rows[:, first_long] = long.sum(axis=1)
+        else:
+            rows[:, first_long:-1:SPACING] = long @ _lagrange(long.shape[1])
+        return rows
 
 
 @lru_cache(maxsize=64)

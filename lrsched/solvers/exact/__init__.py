@@ -67,7 +67,8 @@ def _search(run: Run, width: int) -> bool:
 def spread(run: Run) -> list[int]:
     """The run's patients, or as many as would fill the day, spread as evenly as the caps allow."""
     model, caps = run.model, run.limits.caps
-    would_fill = round(model.slots * model.capacity / (model.mean_service or 1))
+    can_see = model.slots * model.capacity / (model.mean_service or 1)
+    would_fill = max(round(can_see - sum(walk_ins for _, walk_ins in model.kinds)), 0)
     patients = min(would_fill if run.patients is None else run.patients, sum(caps))
     schedule = np.zeros(len(caps), dtype=int)
     while left := patients - schedule.sum():
