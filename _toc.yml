@@ -3,6 +3,7 @@ root: book/intro
 parts:
   - chapters:
       - file: book/article
+        title: The replication article
       - file: book/explorer
       - file: book/run
       - file: book/background

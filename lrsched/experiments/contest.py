@@ -24,6 +24,8 @@ Neighbourhood = Callable[[Schedule], Iterable[Change]]
 
 #: The choices that make up one setting of the contest.
 SETTING = ["neighbourhood", "start", "step_rule", "fallback"]
+#: Parts of a day: enough for the neighbours of several schedules of the paper's size.
+REMEMBERED = 5000
 
 
 def single_changes(s: Schedule) -> Iterator[Change]:
@@ -60,8 +62,8 @@ class Landscape:
         limits = find_limits(self._model)
         self.caps, self._states = limits.caps, max(limits.sizes)
         self._tie = TIE * (clinic.benefit or 1)
-        self._before = lru_cache(5000)(self._forward)
-        self._after = lru_cache(5000)(self._backward)
+        self._before = lru_cache(REMEMBERED)(self._forward)
+        self._after = lru_cache(REMEMBERED)(self._backward)
         self.climb = cache(self._climb)
 
     def _forward(self, head: Schedule) -> tuple[float, Array]:
@@ -90,10 +92,13 @@ class Landscape:
         while True:
             best, highest = schedule, self.utility(schedule)
             for change in neighbourhood(schedule):
-                if all(0 <= schedule[j] + more <= self.caps[j] for j, more in change.items()):
-                    changed = tuple(a + change.get(j, 0) for j, a in enumerate(schedule))
-                    if (utility := self.utility(changed, min(change))) > highest + self._tie:
-                        best, highest = changed, utility
+                changed = list(schedule)
+                for j, more in change.items():
+                    changed[j] += more
+                if all(0 <= changed[j] <= self.caps[j] for j in change):
+                    utility = self.utility(tuple(changed), min(change))
+                    if utility > highest + self._tie:
+                        best, highest = tuple(changed), utility
             if best == schedule:
                 return best
             schedule = best

@@ -11,10 +11,11 @@ def test_one_instance_tests_little_and_says_so():
     assert {"low_rate", "gap_rises", "gap_falls", "overall"} <= set(untested.index)
     assert not untested.computed.str.contains(r"\d").any()
     assert "always tie" in run.text and "95% confidence" not in run.text
+    assert "no large random instance" in run.text
 
 
 def test_a_ratio_that_some_setting_reaches_is_reported():
     grid = {"slots": [5, 12], "no_shows": [0.2, 0.6], "costs": [[2, 1, 1], [1, 2, 1]]}
     text = rerun("replication", **grid, max_iter=30, random_multiple=2).text
-    assert "1 : 2 on 16 instances" in text and "includes the paper's 75%" in text
+    assert "1 : 2 on 16 instances" in text and "includes the manuscript's 75%" in text
     assert "made to win by 3 : 1 or to lose" in text and "No choice" not in text

@@ -1,6 +1,7 @@
 """``glue:figure`` and ``glue:table``, which paste a chapter's result into another page.
 
-Each result gets links to run its chapter, to read it, and to the numbers shown, as CSV.
+Each result gets links to run its chapter, to read it, and to the numbers shown, as CSV. The article
+also names the edition that produced its results, wherever it says ``{{ edition }}``.
 """
 
 from base64 import b64decode
@@ -17,6 +18,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from lrsched.notebook import GLUED, save_csv
+from lrsched_tools.publishing.edition import edition
 
 from . import execution, launch
 
@@ -28,6 +30,13 @@ def register(app: Sphinx) -> None:
     app.add_directive_to_domain("glue", "figure", PasteFigure, override=True)
     app.add_directive_to_domain("glue", "table", PasteTable)
     app.add_css_file("article.css")
+    app.connect("source-read", _name_the_edition)
+
+
+def _name_the_edition(app: Sphinx, docname: str, source: list[str]) -> None:
+    # MyST's own substitutions would not reach into the BibTeX entry.
+    if docname == "book/article":
+        source[0] = source[0].replace("{{ edition }}", edition())
 
 
 class _Paste(SphinxDirective):
@@ -35,7 +44,11 @@ class _Paste(SphinxDirective):
 
     required_arguments = 1
     has_content = True
-    option_spec = {"doc": directives.unchanged_required, "alt": directives.unchanged}
+    option_spec = {
+        "doc": directives.unchanged_required,
+        "alt": directives.unchanged,
+        "class": directives.class_option,
+    }
 
     def outputs(self, kind: str, mime_type: str) -> Sequence[NotebookNode]:
         """The output that holds the result, and those after it in its cell."""
@@ -86,7 +99,8 @@ class PasteFigure(_Paste):
         # A figure's numbers, if it has any, come straight after its caption.
         shown = "".join(output.get("data", {}).get("text/html", "") for output in later[1:2])
         links = self.links(shown if "lr-numbers" in shown else "")
-        return [nodes.container("", image, self.caption(), links, classes=["lr-figure"])]
+        classes = ["lr-figure", *self.options.get("class", [])]
+        return [nodes.container("", image, self.caption(), links, classes=classes)]
 
 
 class PasteTable(_Paste):
@@ -96,7 +110,8 @@ class PasteTable(_Paste):
         mime_type = f"{GLUED}text/html"
         markup = self.outputs("table", mime_type)[0].data[mime_type]
         parts = self.caption(), nodes.raw("", markup, format="html"), self.links(markup)
-        return [nodes.container("", *parts, classes=["lr-pasted-table"])]
+        classes = ["lr-pasted-table", *self.options.get("class", [])]
+        return [nodes.container("", *parts, classes=classes)]
 
 
 def _save_table(markup: str, path: Path) -> None:
