@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from nbformat import NotebookNode
 
+from lrsched_tools.publishing.standalone import relinked
 from lrsched_tools.teaching.checks import agrees
 from lrsched_tools.teaching.copies import without_solutions
 from lrsched_tools.teaching.kernel import Step
@@ -57,7 +58,8 @@ def mark_file(
     file: File, solved: NotebookNode, scheme: Scheme, expected: Tests, runner: Runner
 ) -> Attempt:
     """Run the student's code against the scheme. A part earns all its marks or none."""
-    code = [cell.source for cell in file.cells if cell.kind == "code" and "setup" not in cell.tags]
+    code = ["pass" if "setup" in c.tags else c.source for c in file.cells if c.kind == "code"]
+    code = list(filter(str.strip, code))  # Jupyter does not number an empty cell.
     own, in_place, at_end = run_notebook(code, scheme, runner)
     faults = []
     for part in scheme.parts:
@@ -173,7 +175,8 @@ def _short(value: object) -> str:
 
 def _written(file: File, solved: NotebookNode, scheme: Scheme) -> list[str]:
     """The lines that the student added, in whichever cell, under each written part."""
-    given = {line for c in without_solutions(solved).cells for line in c.source.split("\n")}
+    blank = without_solutions(solved)
+    given = {line for c in blank.cells + relinked(blank).cells for line in c.source.split("\n")}
     texts = [""] * len(scheme.parts)
     parts = {part.heading: i for i, part in enumerate(scheme.parts) if part.model_answer}
     place, reached = min(parts.values(), default=None), False

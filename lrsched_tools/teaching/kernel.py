@@ -23,9 +23,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from IPython.core.displaypub import DisplayPublisher
+from IPython.core.history import HistoryManager
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.core.magic import needs_local_scope
-from traitlets.config import Config
 
 from lrsched_tools.teaching import checks
 
@@ -74,11 +74,14 @@ class Shell(InteractiveShell):
 
     system = enable_gui = ask_exit = showtraceback = showsyntaxerror = _nothing
 
+    def init_history(self) -> None:
+        """Keep ``In`` and ``Out``, but no database."""
+        self.history_manager = HistoryManager(shell=self, enabled=False)
+
     @classmethod
     def start(cls) -> "Shell":
         """The process's one shell."""
-        config = Config({"HistoryManager": {"enabled": False}})
-        shell = cls.instance(config=config, display_page=True, display_pub_class=_Prose)
+        shell = cls.instance(display_page=True, display_pub_class=_Prose)
         timeit = shell.find_line_magic("timeit")
 
         @needs_local_scope
@@ -115,8 +118,8 @@ class Kernel:
                     case "test":
                         self._test(step)
                     case "definition" | "statement":
-                        self.shell.execution_count = step.cell
-                        self.shell.run_cell(step.code).raise_error()
+                        self.shell.execution_count = step.cell  # For Out[n].
+                        self.shell.run_cell(step.code, store_history=True).raise_error()
             result = {"probes": checks.PROBES, "printed": printed.getvalue()}
             return json.dumps(result, default=_plain)
         except BaseException as error:  # A student's sys.exit() too.

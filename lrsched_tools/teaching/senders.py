@@ -83,11 +83,13 @@ def sent_by(path: str, entries: Sequence[Entry]) -> list[Student]:
     students = [entry.student for entry in entries]
     if (sender := sender_of(path)) is None:
         return _called_after(path, students)
-    by_id = [entry.student for entry in entries if plain_id(sender.id) in entry.ids]
+    by_id = _with_id(sender, entries)
     by_name = named_in(sender.name, students, or_ids=False)
-    # Brightspace's number is its own, and another platform's may be a different student's number.
     if not by_name:
-        return by_id if sender.platform != "Brightspace" else []
+        # A short number, or Brightspace's own, may be a student's by chance.
+        is_sure = not sender.name or sender.platform != "Brightspace" and len(sender.id) > 2
+        outer_folders = path.partition(sender.prefix[:-1])[0]
+        return by_id if by_id and is_sure else _called_after(outer_folders, students)
     if both := [student for student in by_name if student in by_id]:
         return both
     if sender.platform == "Canvas":  # The surname is first, and only a comma says which that is.
@@ -95,6 +97,16 @@ def sent_by(path: str, entries: Sequence[Entry]) -> list[Student]:
     else:
         exact = [s for s in by_name if spoken(s.name) == spoken(sender.name)]
     return exact or by_name
+
+
+def _with_id(sender: Sender, entries: Sequence[Entry]) -> list[Student]:
+    """Blackboard joins the assignment's title to a username, and either may hold underscores."""
+    pieces = sender.prefix.partition("_attempt_")[0].split("_")
+    usernames = ["_".join(pieces[i:]) for i in range(1, len(pieces))]
+    for text in usernames if sender.platform == "Blackboard" else [sender.id]:
+        if found := [entry.student for entry in entries if plain_id(text) in entry.ids]:
+            return found
+    return []
 
 
 def _called_after(path: str, students: Sequence[Student]) -> list[Student]:

@@ -108,6 +108,8 @@ def test_a_notebook_is_marked_as_jupyter_runs_it(release, tmp_path):
         "total_wait": lambda source: source + "\nt = %timeit -o total_wait([1], [0, 1], 2)",
     }
     last_cells = [
+        "6 * 7",
+        "assert _ == Out[14] == 42",
         "print(t.best, max(gains), small.slots)",  # Names from the answers and from a check.
         "import asyncio\nawait asyncio.sleep(0)\nsum?",
         "utility = utility(clinic, schedule, limit)",

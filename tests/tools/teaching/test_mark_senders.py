@@ -5,8 +5,8 @@ from marked_class import STORED, hand_in, hand_out, honest, mark, page, toy, wit
 
 from lrsched_tools.teaching.marking import match, read_class
 from lrsched_tools.teaching.returned import collect
-from lrsched_tools.teaching.roster import Student, read_entries
-from lrsched_tools.teaching.senders import date_in, named_in
+from lrsched_tools.teaching.roster import Entry, Student, read_entries
+from lrsched_tools.teaching.senders import date_in, named_in, sent_by
 
 MOODLE = "{}_{}_assignsubmission_file_/work"
 BLACKBOARD = "Week 1_{}_attempt_2026-10-08-11-00-00_work"
@@ -74,6 +74,16 @@ def test_a_stranger_earns_nobody_marks(tmp_path):
     sent = {MOODLE.format("Eve", 1): "Ada", MOODLE.format("Ben", 2): "Ben"}
     found = matched(tmp_path, ["Ada", "Ben"], sent)
     assert found["Ada"] == ["their notebook came from Eve, who is not on the list"]
+
+
+def test_a_folder_with_a_students_name_claims_a_file_sent_under_another(tmp_path):
+    sent = {"Ada/" + MOODLE.format("Addie", 1): "Ada", MOODLE.format("Ben", 2): "Ben"}
+    assert matched(tmp_path, ["Ada", "Ben"], sent) == {name: [path] for path, name in sent.items()}
+
+
+def test_a_username_may_hold_an_underscore():
+    entries = [Entry(Student("Ada"), ["a_li"]), Entry(Student("Bo"), ["li"])]
+    assert sent_by("Week_" + BLACKBOARD.format("a_li"), entries) == [Student("Ada")]
 
 
 def test_numbered_copies_go_by_the_notebook_and_name_the_sender(tmp_path):
