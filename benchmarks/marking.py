@@ -11,6 +11,7 @@ import nbformat
 import pandas as pd
 
 from lrsched_tools.cli import main
+from lrsched_tools.publishing.cells import tags
 from lrsched_tools.teaching.assignments import assignment, assignments
 from lrsched_tools.teaching.classroom import assign
 from lrsched_tools.teaching.roster import numbered
@@ -26,7 +27,12 @@ def unrun(paths: list[Path]) -> list[nbformat.NotebookNode]:
 def measure(name: str, students: int, folder: Path) -> None:
     with patch("lrsched_tools.teaching.classroom.execute", unrun):
         assign(assignment(name), numbered(students), folder / "out")
-    places = [folder / "out", folder / "out/instructor", "--out", folder / "marks"]
+    (folder / "returned").mkdir()
+    for path in folder.glob("out/instructor/*.ipynb"):
+        [notebook] = unrun([path])
+        notebook.cells = [c for c in notebook.cells if not {"unseen", "solution"} & set(tags(c))]
+        nbformat.write(notebook, folder / "returned" / path.name)
+    places = [folder / "out", folder / "returned", "--out", folder / "marks"]
     cpu, start = sum(os.times()[:4]), time.perf_counter()  # The children's time too.
     assert main(["mark", *map(str, places)]) == 0
     cpu, elapsed = sum(os.times()[:4]) - cpu, time.perf_counter() - start

@@ -84,18 +84,16 @@ class Gradebook:
         by_id = any(record.known_as & set(e.ids) for record in self.records for e in self.entries)
 
         def candidates(entry: Entry) -> list[Record]:
-            name = spoken(entry.student.name)
-            namesakes = [r for r in self.records if spoken(r.student.name) == name]
-            numbered = [r for r in self.records if r.known_as & set(entry.ids)]
-            if not namesakes:  # A name may be spelt otherwise, but an ID alone may be chance.
-                is_address = any(
-                    "@" in known for r in numbered for known in r.known_as & set(entry.ids)
-                )
-                return [r for r in numbered if is_address or set(name) & set(words(r.student.name))]
+            name, ids = spoken(entry.student.name), set(entry.ids)
+            if namesakes := [r for r in self.records if spoken(r.student.name) == name]:
+                must_agree = by_id and ids
+                return [r for r in namesakes if r.known_as & ids or not (must_agree and r.known_as)]
+            # A name may be spelt otherwise, but a number alone may be the same by chance.
+            addresses = {text for text in ids if "@" in text}
             return [
                 r
-                for r in namesakes
-                if r.known_as & set(entry.ids) or not (by_id and r.known_as and entry.ids)
+                for r in self.records
+                if r.known_as & (ids if set(name) & set(words(r.student.name)) else addresses)
             ]
 
         pairs = [(e, found[0]) for e in self.entries if len(found := candidates(e)) == 1]
@@ -105,8 +103,6 @@ class Gradebook:
             rivals = [e for e, r in pairs if r is record and e is not entry]
             if all(entry.ids and e.ids == entry.ids for e in rivals):
                 owners[entry.row] = record
-        for entry, record in pairs:
-            if entry.row in owners:
                 record.known_as |= set(entry.ids)  # So that the platform's paths can be read.
         return owners
 
@@ -119,19 +115,15 @@ class Gradebook:
             notes.append("No written marks are entered yet, so it has the automatic marks alone.")
         matched = {id(record) for record in self.owners.values()}
         for record in self.records:
+            name = record.student.full_name
             if id(record) not in matched:
-                notes.append(
-                    f"{record.student.full_name} fits no single row, so has no mark in it."
-                )
+                notes.append(f"{name} fits no single row, so has no mark in it.")
             elif marks[id(record)] is None and record.files:
-                cause = (
-                    "has no written mark" if record.attempts else "sent nothing that could be run"
-                )
-                notes.append(f"{record.student.full_name} {cause}, so is left as they were.")
-        strangers = (entry.student for entry in self.entries if entry.row not in self.owners)
-        notes += [
-            f"The row of {student.full_name} fits no single student." for student in strangers
-        ]
+                lack = "written mark" if record.attempts else "notebook that could be marked"
+                notes.append(f"{name} has no {lack}, so their row is unchanged.")
+        for entry in self.entries:
+            if entry.row not in self.owners:
+                notes.append(f"The row of {entry.student.full_name} fits no single student.")
         has_commas = any(re.fullmatch(r"\d+,\d\d?", cell) for row in self.rows for cell in row)
         values = {
             row: f"{mark:g}".replace(".", "," if has_commas else ".")

@@ -1,5 +1,7 @@
 """Whose work a file is, and which of two versions counts."""
 
+from itertools import pairwise
+
 import pytest
 from marked_class import STORED, hand_in, hand_out, honest, mark, page, toy, with_answer
 
@@ -122,7 +124,7 @@ def test_dates_in_paths_are_put_in_order():
         "1-2 - Ada - Oct 8, 2026 101 PM/a.ipynb",
         "ada 2026-10-09.ipynb",
     ]
-    assert sorted(paths[::-1], key=date_in) == paths
+    assert all(date_in(earlier) < date_in(later) for earlier, later in pairwise(paths))
 
 
 @pytest.mark.parametrize(
