@@ -117,6 +117,7 @@
     let widths = least.zip(extras).map(((low, extra)) => low * shrink + extra + 2 * padding)
     set text(shrink * 1em)
     set table.cell(breakable: false)
+    show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds") // Room for fractions.
     let rule(width) = table.hline(stroke: width)
     let whole = table(
       columns: widths, inset: (x: padding, y: 3.8pt), stroke: none,
@@ -145,10 +146,15 @@
   set par(justify: true, leading: 0.62em, spacing: 1em)
   set list(indent: 0.6em)
   set enum(indent: 0.6em)
+  show terms.item: it => block(breakable: false, {
+    strong(it.term)
+    block(above: 0.62em, inset: (left: 1.5em), it.description)
+  })
   show link: set text(accent)
   show heading: set text(hyphenate: false)
   show heading: set par(justify: false)
   show heading: set block(above: 1.7em, below: 0.9em)
+  show raw.where(block: false): it => { show regex("--\w+"): box; it } // A flag keeps its dashes.
   show raw.where(block: true): set text(7.3pt)
   show raw.where(block: true): set par(justify: false)
   show raw.where(block: true): set block(width: 100%, fill: luma(245), inset: (y: 2mm), outset: (x: 2mm))
