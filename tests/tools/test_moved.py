@@ -31,8 +31,9 @@ def test_a_pickle_finds_its_class():
 
 
 def test_the_explorer_computes_under_its_old_name():
-    from lrsched import Clinic
     from lrsched.teaching.explorer import day
+
+    from lrsched import Clinic
 
     assert day(Clinic(2, 0.5), [1, 1])
 
