@@ -77,7 +77,7 @@ class Step:
     """
 
     def __init__(self, model: "Model", arrivals: Array, served: int) -> None:
-        self._wait_cost, self._checkpoint = model.wait_cost, model.checkpoint
+        self._wait_cost = model.wait_cost
         self._reward: Array = np.empty(0)
         self.served = served
         self.arrivals = float(arrivals @ np.arange(len(arrivals)))
@@ -86,13 +86,13 @@ class Step:
         more_than = np.append(np.cumsum(arrivals[:0:-1])[::-1], 0.0)
         self.work = without_tail(model.total_work(arrivals), model.negligible)
         self.ahead = without_tail(model.total_work(more_than), model.negligible)
+        self._summed = Filter(self.ahead, model.checkpoint, ahead=True)
         self._added = Filter(self.work, model.checkpoint)
         self._expected = Filter(self.work, model.checkpoint, ahead=True)
 
     def over_arrivals(self, table: Callable[[int], Array], size: int) -> Array:
         """For each state, the expected sum of ``table[work in front]`` over the arrivals."""
-        over_ahead = Filter(self.ahead, self._checkpoint, ahead=True)
-        return over_ahead(table(size + len(self.ahead) - 1))[:size]
+        return self._summed(table(size + len(self.ahead) - 1))[:size]
 
     def reward(self, size: int) -> Array:
         """r(x) for the states below ``size``."""
@@ -145,9 +145,10 @@ class Model:
         self.service = service / service.sum()
         self.longest = len(self.service) - 1
         self.mean_service = float(self.service @ np.arange(len(self.service)))
-        attends = [1 - no_show for no_show in per_slot(clinic, "no_show")]
-        #: For each slot, the chance of attending and the mean number of walk-ins.
-        self.kinds = list(zip(attends, per_slot(clinic, "walk_ins"), strict=True))
+        #: For each slot, the chance of attending and the mean number of walk-ins; and the pairs.
+        self.attends = 1 - np.array(per_slot(clinic, "no_show"), dtype=float)
+        self.walk_ins = np.array(per_slot(clinic, "walk_ins"), dtype=float)
+        self.kinds = list(zip(self.attends.tolist(), self.walk_ins.tolist(), strict=True))
         self.wait_cost = CostTable(self, "wait_cost", self.wait_behind)
         self.overtime_cost = CostTable(self, "overtime_cost", self.doctor_slots)
         self.linear = self.wait_cost.linear and self.overtime_cost.linear
@@ -209,12 +210,12 @@ class Model:
         With ``fold``, the queue is held to that many states even while the patients arrive.
         """
         # A slot with a + 1 booked is one patient followed by a slot with a booked.
-        step, value = self.slot(j, 0), after
+        value, empty_slot, patient = after, self.slot(j, 0), self.patient(j)
         values = np.empty((cap + 1, *after.shape[:-1], size))
         for booked in range(cap + 1):
+            step = patient if booked else empty_slot
             value = step.value(value, int(min(size + (cap - booked) * self.longest, fold)))
             values[booked] = value[..., :size]
-            step = self.patient(j) if booked == 0 else step
         return values
 
     def wait_to_come(self, size: int) -> Array | None:

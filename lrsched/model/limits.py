@@ -131,9 +131,8 @@ def _harmless_fold(model: Model, caps: tuple[int, ...], inspected: int) -> float
     it is not charged for work that is folded away, so booking behind the fold would look free.
     """
     too_long = model.wait_cost(inspected) >= model.clinic.benefit
-    if not too_long.any():
-        return np.inf
-    return int(too_long.argmax()) + max(caps) * model.longest + _longest_walk_in_queue(model)
+    last_booking_at = int(too_long.argmax()) if too_long.any() else np.inf
+    return last_booking_at + max(caps) * model.longest + _longest_walk_in_queue(model)
 
 
 def _derived_caps(model: Model, allowed: list[float], inspected: int) -> tuple[int, ...]:
@@ -146,7 +145,7 @@ def _derived_caps(model: Model, allowed: list[float], inspected: int) -> tuple[i
         added_overtime = np.correlate(overtime, model.service, "valid") - overtime[:inspected]
     caps: list[float] = []
     work_by_rate: dict[float, list[Array]] = {}
-    for j, (attends, _) in enumerate(model.kinds):
+    for j, attends in enumerate(model.attends.tolist()):
         model.checkpoint()
         # least_cost[x] is for a patient who has x units of this slot's work in front.
         least_cost = wait.copy()
@@ -212,7 +211,7 @@ def _charged_states(model: Model, caps: Sequence[float]) -> int:
 
 def _longest_walk_in_queue(model: Model) -> int:
     """The longest queue that walk-ins alone have any real chance of making."""
-    if not any(walk_ins for _, walk_ins in model.kinds):
+    if not model.walk_ins.any():
         return 0
     day = model.day([0] * model.slots)
     rare = POISSON_TAIL if model.linear else model.negligible
@@ -230,7 +229,7 @@ def _is_convex(costs: Array) -> bool:
 
 def _convexity_is_proven(model: Model, caps: tuple[int, ...], states: int) -> bool:
     """Whether the clinic meets the conditions of the theorem in book/proofs.md."""
-    open_rates = {attends for (attends, _), cap in zip(model.kinds, caps, strict=True) if cap}
+    open_rates = {attends for attends, cap in zip(model.attends, caps, strict=True) if cap}
     convex_overtime = model.overtime_cost.linear or _is_convex(model.overtime_cost(states))
     if len(open_rates) > 1 or not (convex_overtime and _costs_never_fall(model, states)):
         return False
@@ -239,5 +238,4 @@ def _convexity_is_proven(model: Model, caps: tuple[int, ...], states: int) -> bo
     if model.clinic.service is None:
         by_slots_waited = model.wait_cost(states)[:: model.capacity]
         return _is_convex(by_slots_waited)
-    has_walk_ins = any(walk_ins for _, walk_ins in model.kinds)
-    return not has_walk_ins and _is_convex(model.wait_cost(states))
+    return not model.walk_ins.any() and _is_convex(model.wait_cost(states))

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from functools import partial
 from typing import Any
-
-import numpy as np
 
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, require_clinic
@@ -32,8 +31,6 @@ MAX_SLOTS = 2_000
 DEFAULT_TIME_LIMIT = 60.0
 #: A millionth of one patient's benefit: far below any real difference, and far above rounding.
 DEFAULT_TOLERANCE = 1e-6
-
-Stage = Callable[[Run], None]
 
 
 def solve(
@@ -119,7 +116,7 @@ def solve(
     if method == "exact" and patients is None:
         run.fall_back_on(lambda left: solve(clinic, "heuristic", time_limit=left, progress=False))
     relax = partial(minimise_dual, max_iter=max_iter, step_rule=STEP_RULES[step_rule]())
-    stages: dict[str, list[Stage]] = {
+    stages: dict[str, list[Callable[[Run], None]]] = {
         "exact": [solve_exactly],
         "lagrangian": [relax],
         "heuristic": [partial(_start_from, start=start), climb],
@@ -147,9 +144,8 @@ def unsearched(
     clinic: Clinic, method: str = "exact", patients: int | None = None, **_options: Any
 ) -> Solution:
     """What ``solve`` returns when it has no time at all, not even its grace."""
-    return _cut_short(
-        _new_run(clinic, tolerance=0, patients=patients), method, one_per_slot(clinic)
-    )
+    run = _new_run(clinic, tolerance=0, patients=patients)
+    return _cut_short(run, method, one_per_slot(clinic))
 
 
 def _new_run(clinic: Clinic, tolerance: float, **options: Any) -> Run:
@@ -159,18 +155,14 @@ def _new_run(clinic: Clinic, tolerance: float, **options: Any) -> Run:
     return Run(model, Limits(widest, sizes=(), convex=False), tolerance, **options)
 
 
-def _finish(run: Run, method: str, stages: list[Stage], start: Sequence[int]) -> Solution:
+def _finish(run: Run, method: str, stages: list[Callable], start: Sequence[int]) -> Solution:
     """Go through the stages, until they end or the time does."""
     run.model.on_checkpoint = run.tick
-    try:
+    with closing(run), suppress(OutOfTime):
         run.limits = find_limits(run.model, run.patients)
         for stage in stages:
             stage(run)
         return run.solution(method, METHODS[method])
-    except OutOfTime:
-        pass
-    finally:
-        run.close()
     return _cut_short(run, method, start)
 
 
@@ -179,8 +171,7 @@ def _cut_short(run: Run, method: str, start: Sequence[int]) -> Solution:
     if not run.schedule:
         _start_from(run, start if run.patients is None else spread(run))
     if run.bound == math.inf and method != "heuristic":
-        attends, walk_ins = np.transpose(run.model.kinds)
-        most_seen = attends @ run.limits.caps + walk_ins.sum()
+        most_seen = run.model.attends @ run.limits.caps + run.model.walk_ins.sum()
         run.tighten(run.model.clinic.benefit * most_seen)  # Costs are never negative.
     return run.solution(method, "time limit")
 

@@ -60,9 +60,7 @@ class Rows:
 
     def opening(self, count: int) -> Array:
         """This many rows for the start of the day: an empty room, and nothing earned."""
-        rows = np.zeros((count, self.sizes[0] + 1))
-        rows[:, 0] = 1
-        return rows
+        return np.eye(1, self.sizes[0] + 1).repeat(count, axis=0)
 
     def closing(self) -> Array:
         """The column that turns a row at closing time into a utility."""

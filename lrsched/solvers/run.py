@@ -74,9 +74,8 @@ class Run:
         at_stake = self.scale
         if self.patients is not None:
             # The benefit that every schedule earns says nothing about how much they differ.
-            attends, walk_ins = zip(*self.model.kinds, strict=True)
-            sure = benefit * (self.patients * min(attends) + sum(walk_ins))
-            at_stake = min(at_stake, abs(utility - sure))
+            fewest_seen = self.patients * self.model.attends.min() + self.model.walk_ins.sum()
+            at_stake = min(at_stake, abs(utility - benefit * float(fewest_seen)))
         self.tolerance = max(self._epsilon * min(at_stake, 1), LEAST_TOLERANCE * self.tie)
 
     @property

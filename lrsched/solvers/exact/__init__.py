@@ -22,7 +22,7 @@ from lrsched.solvers.search import polish
 FIRST_WIDTH, GROWTH = 16, 3
 #: For each unit of width, a turn has this many rounds of the certificate, and this many nodes a
 #: slot. The certificate also gets one round for each slot, since a longer day needs more.
-ROUNDS_PER_WIDTH, NODES_PER_WIDTH = 2, 2
+ROUNDS_PER_WIDTH, NODES_PER_WIDTH = 2, 1.5
 #: The early fold may loosen a bound by this times the utility's scale, over the width squared.
 EARLY_FOLD_SLACK = 100
 
@@ -61,14 +61,14 @@ def _search(run: Run, width: int) -> bool:
         allowed.fold(max(needed, int(too_long) + model.capacity + 1))
     cells_each = max(allowed.sizes) * (max(allowed.choices) + model.slots) * (run.patients or 1)
     vectors = bounding_vectors(run, allowed, min(width, max(int(MAX_CELLS / cells_each), 1)))
-    return branch_and_bound(run, allowed, vectors, NODES_PER_WIDTH * width)
+    return branch_and_bound(run, allowed, vectors, int(NODES_PER_WIDTH * width))
 
 
 def spread(run: Run) -> list[int]:
     """The run's patients, or as many as would fill the day, spread as evenly as the caps allow."""
     model, caps = run.model, run.limits.caps
     can_see = model.slots * model.capacity / (model.mean_service or 1)
-    would_fill = max(round(can_see - sum(walk_ins for _, walk_ins in model.kinds)), 0)
+    would_fill = max(round(can_see - model.walk_ins.sum()), 0)
     patients = min(would_fill if run.patients is None else run.patients, sum(caps))
     schedule = np.zeros(len(caps), dtype=int)
     while left := patients - schedule.sum():

@@ -7,6 +7,7 @@ bounding vector a slot this is the closed-loop bound D*. A greater width tighten
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ POOLS = np.append(np.arange(1, 10) / 10, [0.94, 0.97, 0.99, 0.998, 0.9998, 0.999
 #: The weights of an empty room, of the incumbent's queue, of that with one more patient, and of a
 #: long tail, in the queue for which the bounds are made tight.
 QUEUE_MIX = np.array([0.16, 0.48, 0.16, 0.2])
+#: Differences are clipped to this, which is safely within single precision's range of 3e38.
+SINGLE_LIMIT = 1e30
 
 #: One slot's bounding vectors, by their key: the patients still to book, or 0 if that is free.
 BoundingVectors = dict[int, Array]
@@ -48,8 +51,7 @@ class AllowedBookings:
         model = self._model
         self.sizes = tuple(min(size, full) for full in self.sizes)
         self._fold = size + model.capacity
-        attends, walk_ins = np.transpose(model.kinds)
-        most_arrivals = attends * self._caps + walk_ins
+        most_arrivals = model.attends * self._caps + model.walk_ins
         still_to_come = most_arrivals.sum() - most_arrivals.cumsum()
         # A unit of work delays each of them, and the end of the day, by one step of cost at most.
         wait_step = np.diff(model.wait_cost(model.capacity + 1)).max()
@@ -60,7 +62,7 @@ class AllowedBookings:
         return self._model.slot(j, choice)
 
     def values(self, j: int, vector: Array, size: int) -> Array:
-        """For each choice, the value vector (or vectors) before slot ``j``, given that after it."""
+        """For each choice, the value vector before slot ``j``, given the one after it."""
         return self._model.booking_values(j, vector, size, self._caps[j], self._fold)
 
     def schedule(self, choices: NDArray) -> Iterable[int]:
@@ -75,18 +77,30 @@ class AllowedBookings:
 
     def completions(self, j: int, later: BoundingVectors) -> Iterator[tuple[int, Array]]:
         """Each key before slot ``j``, with vectors above all its completions, not yet merged."""
-        size = self.sizes[j]
         if self._patients is None:
-            yield 0, self.values(j, later[0], size).reshape(-1, size)
+            yield 0, self._with_any_booking(j, later[0])
             return
         found: dict[int, list[Array]] = {}
         for left, vectors in later.items():
             cap = min(self._caps[j], self._patients - left)
-            by_booking = self._model.booking_values(j, vectors, size, cap, self._fold)
-            for booked, values in enumerate(by_booking):
+            for booked, values in enumerate(self._with_bookings(j, vectors, cap)):
                 found.setdefault(left + booked, []).append(values)
         for left in list(found):
             yield left, np.vstack(found.pop(left))
+
+    def _with_bookings(self, j: int, vectors: Array, cap: int) -> Array:
+        return self._model.booking_values(j, vectors, self.sizes[j], cap, self._fold)
+
+    def _with_any_booking(self, j: int, vectors: Array) -> Array:
+        """The vectors with each booking put in front. A hopeless booking gets one for them all."""
+        above_all_and_best = np.array([vectors.max(axis=0), vectors[0]])
+        upper, lower = self._with_bookings(j, above_all_and_best, self._caps[j]).swapaxes(0, 1)
+        # A large booking does best on an empty queue, so it is judged there. It is hopeless if it
+        # falls short of the best by twice as much as merging all the vectors could add.
+        best = lower[:, 0].max()
+        margin = 2 * (upper[:, 0].max() - best) + self._model.tie
+        hopeful = int(np.flatnonzero(upper[:, 0] >= best - margin).max(initial=0))
+        return np.vstack([*self._with_bookings(j, vectors, hopeful), upper[hopeful + 1 :]])
 
 
 def bounding_vectors(run: Run, allowed: AllowedBookings, width: int) -> list[BoundingVectors]:
@@ -122,8 +136,8 @@ def _merged(run: Run, vectors: Array, likely: Array, width: int) -> Array:
     if width == 1 or len(vectors) == 1:
         return vectors.max(axis=0, keepdims=True)
     group = _groups(run, _pooled(vectors, likely), width)
-    by_group = np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()[:-1])
-    return np.array([vectors[members].max(axis=0) for members in by_group if len(members)])
+    order, edges = group.argsort(kind="stable"), [0, *np.bincount(group).cumsum().tolist()]
+    return np.array([vectors[order[a:b]].max(axis=0) for a, b in pairwise(edges) if a < b])
 
 
 def _pooled(vectors: Array, likely: Array) -> Array:
@@ -141,8 +155,7 @@ def _groups(run: Run, pooled: Array, width: int) -> NDArray[np.intp]:
     """
     leader = pooled.sum(axis=1).argmax()
     # Single precision is twice as fast, and enough for differences from the best vector.
-    largest = np.finfo(np.float32).max / 4
-    differences = ((pooled - pooled[leader]) / run.scale).clip(-largest, largest)
+    differences = ((pooled - pooled[leader]) / run.scale).clip(-SINGLE_LIMIT, SINGLE_LIMIT)
     points = differences.T.astype(np.float32, order="C")
     group, excess = np.zeros(len(pooled), np.intp), np.full(len(pooled), np.inf, np.float32)
     for number in range(width):
