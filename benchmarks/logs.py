@@ -1,7 +1,7 @@
 """Time ``lrsched estimate`` on a million generated rows, and measure its peak memory.
 
-Run ``python benchmarks/logs.py [--rows N] [--xlsx]`` on Linux or macOS. Each reading is a fresh
-process, so start-up is included. Writing the workbook for ``--xlsx`` takes a minute or two.
+Run ``python benchmarks/logs.py [--rows N] [--xlsx] [--small]`` on Linux or macOS. Each reading is
+a fresh process, so start-up is included. Writing the workbook for ``--xlsx`` takes a minute or two.
 """
 
 import argparse
@@ -65,14 +65,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--xlsx", action="store_true", help="time a workbook too")
+    parser.add_argument("--small", action="store_true", help="one run on 2,000 rows, as a check")
     arguments = parser.parse_args()
+    rows, runs = (2000, 1) if arguments.small else (arguments.rows, 3)
     with tempfile.TemporaryDirectory() as folder:
         # A child's peak memory starts from its parent's, so the parent must stay small.
         with ProcessPoolExecutor(1, get_context("spawn")) as writer:
-            job = writer.submit(write_logs, Path(folder), arguments.rows, arguments.xlsx)
+            job = writer.submit(write_logs, Path(folder), rows, arguments.xlsx)
             paths, no_shows = job.result()
         for path in paths:
-            seconds, busy, peak = sorted(measure(path, no_shows) for _ in range(3))[1]
+            seconds, busy, peak = sorted(measure(path, no_shows) for _ in range(runs))[runs // 2]
             size = path.stat().st_size / 1e6
             print(f"{path.name} ({size:.0f} MB): {seconds:.1f} s, {busy:.1f} s CPU, {peak:.0f} MB")
 

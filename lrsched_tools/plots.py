@@ -14,12 +14,32 @@ from lrsched_tools.template import Break, Template
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_DOTS = 12
+__all__ = ["bad_days", "hourly_rates", "template_sheet"]
+
+_MOST_DOTS = 12  # More would not fit on a line of the sheet.
 
 
 @styled
 def hourly_rates(by_hour: "pd.DataFrame", overall: float) -> Figure:
-    """Each hour's observed rate with its interval, and the pooled rate to plan with."""
+    """Each hour's observed rate with its interval, and the pooled rate to plan with.
+
+    Parameters
+    ----------
+    by_hour, overall
+        An estimate's ``by_hour`` table, and its overall no-show rate σ.
+
+    Returns
+    -------
+    Figure
+        A point with its interval, and a square, for each hour.
+
+    Examples
+    --------
+    >>> from lrsched_tools.logs import estimate, generate_log
+    >>> found = estimate(generate_log(200))
+    >>> hourly_rates(found.by_hour, found.no_show).axes[0].get_ylabel()
+    'No-show rate'
+    """
     figure, axes = canvas(height=3.6)
     hours, rate = by_hour.index.to_numpy(), by_hour["no_show"]
     spread = [rate - by_hour["low"], by_hour["high"] - rate]
@@ -37,7 +57,25 @@ def hourly_rates(by_hour: "pd.DataFrame", overall: float) -> Figure:
 
 @styled
 def template_sheet(template: Template) -> Figure:
-    """A sheet to pin up at reception: a line for each slot, and a dot for each patient."""
+    """A sheet to pin up at reception: a line for each slot, and a dot for each patient.
+
+    Parameters
+    ----------
+    template
+        From :func:`lrsched_tools.template.booking_template`.
+
+    Returns
+    -------
+    Figure
+        The sheet, with the waits to expect at its foot.
+
+    Examples
+    --------
+    >>> from lrsched import Clinic
+    >>> from lrsched_tools.template import booking_template
+    >>> template_sheet(booking_template(Clinic(2, 0.5), [2, 1], "08:30", 20)).get_suptitle()
+    'Patients to book, 08:30 to 09:10'
+    """
     slots, most, footer = template.lines(), max(template.schedule), _footer(template)
     # The second column starts after a break, if there is one near the middle.
     after_breaks = [k + 1 for k, (_, booked) in enumerate(slots) if isinstance(booked, Break)]
@@ -93,7 +131,26 @@ def _slot_lines(axes: Axes, slots: list[tuple[str, int | Break]], width: float, 
 
 @styled
 def bad_days(shares: "pd.DataFrame") -> Figure:
-    """For each column of ``shares``, how often a day exceeds the minutes in its index."""
+    """How often each of two quantities, such as the longest wait, exceeds some limits.
+
+    Parameters
+    ----------
+    shares
+        The share of days over each limit. The index holds evenly spaced limits in minutes, and
+        each of the two columns is a quantity.
+
+    Returns
+    -------
+    Figure
+        A pair of bars for each limit.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> shares = pd.DataFrame({"Longest wait": [0.9, 0.2], "Overtime": [0.5, 0.1]}, [0, 15])
+    >>> bad_days(shares).axes[0].get_ylabel()
+    'Share of days'
+    """
     figure, axes = canvas(height=3.4)
     step = shares.index[1] - shares.index[0]
     for shift, colour, hatch, name in zip((-1, 1), (BLUE, ORANGE), ("", "//"), shares, strict=True):

@@ -19,7 +19,15 @@ from lrsched.rules import one_per_slot
 from lrsched.sessions import evaluate_sessions, split_day
 from lrsched.wording import counted
 
-__all__ = ["Break", "Outlook", "Template", "booking_template", "slots_between"]
+__all__ = [
+    "USUAL_CV",
+    "Break",
+    "Outlook",
+    "Template",
+    "booking_template",
+    "outlook",
+    "slots_between",
+]
 
 #: The standard deviation of a consultation's length over its mean, where nobody has measured it.
 USUAL_CV = 0.5
@@ -27,7 +35,22 @@ USUAL_CV = 0.5
 
 @dataclass(frozen=True)
 class Outlook:
-    """What to expect of a schedule on an average day. Doctors' minutes are added together."""
+    """What to expect of a schedule on an average day. Doctors' minutes are added together.
+
+    Attributes
+    ----------
+    booked, patients_seen
+        The patients booked, and the expected number seen.
+    mean_wait_minutes
+        The mean wait of a patient who comes.
+    overtime_minutes, overtime_probability, idle_minutes
+        The expected overtime, the chance of any, and the expected idle time.
+
+    Examples
+    --------
+    >>> outlook(Clinic(slots=2, no_show=0.5), [2, 1], "08:30", 20).rows()["Patients seen"]
+    '1.5'
+    """
 
     booked: int
     patients_seen: float
@@ -50,7 +73,21 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Break:
-    """A break, and the chances that the session before it runs into it and outlasts it."""
+    """A break, and the chances that the session before it runs into it and outlasts it.
+
+    Attributes
+    ----------
+    begins, ends
+        Its clock times.
+    overrun_probability, outlast_probability
+        The chance that work is left when it begins, and when it ends.
+
+    Examples
+    --------
+    >>> day = booking_template(Clinic(slots=2, no_show=0.5), [2, 1], "08:30", 20, "08:50-09:00")
+    >>> day.breaks[0].overrun_probability
+    0.25
+    """
 
     begins: str
     ends: str
@@ -87,7 +124,13 @@ class Template:
         Whether the figures take every consultation to be equally long.
     if_uneven
         If they do, the same template with lengths whose standard deviation is half their mean.
-        Its waits are the ones to promise. None with several doctors, which the model cannot do.
+        Its waits are the ones to expect. None with several doctors, which the model cannot do.
+
+    Examples
+    --------
+    >>> day = booking_template(Clinic(slots=2, no_show=0.5), [2, 1], "08:30", 20, "08:50-09:00")
+    >>> day.times, day.closes
+    (('08:30', '09:00'), '09:20')
     """
 
     times: tuple[str, ...]
@@ -151,6 +194,37 @@ class Template:
         return [" ".join(sentences)]
 
 
+def outlook(
+    clinic: Clinic, schedule: Sequence[int], start: str, slot_minutes: int, breaks: Breaks = ()
+) -> Outlook:
+    """What to expect of a schedule on an average day, in minutes.
+
+    Parameters
+    ----------
+    clinic, schedule, start, slot_minutes, breaks
+        As for `booking_template`.
+
+    Returns
+    -------
+    Outlook
+        The patients seen, their mean wait, and the overtime and idle time.
+
+    Examples
+    --------
+    >>> outlook(Clinic(slots=2, no_show=0.5), [2, 1], "08:30", 20).overtime_minutes
+    2.5
+    """
+    day = evaluate_sessions(clinic, schedule, start, slot_minutes, breaks)
+    return Outlook(
+        booked=sum(day.schedule),
+        patients_seen=day.patients_seen,
+        mean_wait_minutes=day.mean_wait * slot_minutes,
+        overtime_minutes=day.overtime * slot_minutes,
+        overtime_probability=day.overtime_probability,
+        idle_minutes=day.idle_time * slot_minutes,
+    )
+
+
 def booking_template(
     clinic: Clinic, schedule: Sequence[int], start: str, slot_minutes: int, breaks: Breaks = ()
 ) -> Template:
@@ -167,6 +241,16 @@ def booking_template(
     breaks
         As for :func:`lrsched.sessions.solve_sessions`, which finds the schedule for such a day.
 
+    Returns
+    -------
+    Template
+        The clock times, and the outlook beside that of booking one patient per slot.
+
+    Raises
+    ------
+    ValueError
+        If the schedule, the times or the breaks do not fit the clinic's slots.
+
     Examples
     --------
     >>> template = booking_template(Clinic(slots=2, no_show=0.5), [2, 1], "08:30", 20)
@@ -182,17 +266,6 @@ def booking_template(
     schedule = checks.bookings(schedule, clinic.slots)
     times = tuple(map(clock_time, chain(*starts)))
 
-    def outlook(booked: Sequence[int]) -> Outlook:
-        day = evaluate_sessions(clinic, booked, start, slot_minutes, breaks)
-        return Outlook(
-            booked=sum(day.schedule),
-            patients_seen=day.patients_seen,
-            mean_wait_minutes=day.mean_wait * slot_minutes,
-            overtime_minutes=day.overtime * slot_minutes,
-            overtime_probability=day.overtime_probability,
-            idle_minutes=day.idle_time * slot_minutes,
-        )
-
     pauses = tuple(
         _break_between(session, schedule[slots], before, after)
         for (session, slots), (before, after) in zip(sessions, pairwise(starts), strict=False)
@@ -202,8 +275,8 @@ def booking_template(
         times=times,
         schedule=schedule,
         closes=clock_time(starts[-1].stop),
-        outlook=outlook(schedule),
-        one_per_slot=outlook(one_per_slot(clinic)),
+        outlook=outlook(clinic, schedule, start, slot_minutes, breaks),
+        one_per_slot=outlook(clinic, one_per_slot(clinic), start, slot_minutes, breaks),
         breaks=pauses,
         warnings=(*_crowding(clinic, schedule, times, parts), *_closed_slots(clinic, times, parts)),
         even=clinic.service is None or np.count_nonzero(clinic.service) == 1,

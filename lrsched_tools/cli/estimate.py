@@ -4,11 +4,13 @@ import argparse
 import io
 import json
 import sys
+from inspect import signature
 from itertools import chain
 from shlex import quote
 from typing import Any
 
 from lrsched.clock import clock_time, session_starts
+from lrsched_tools.cli.options import add_clock_flags, clock_from
 
 
 def register(commands: Any) -> None:
@@ -29,17 +31,13 @@ def register(commands: Any) -> None:
 
     add = parser.add_argument_group("one rate per slot, for `lrsched solve --no-show`").add_argument
     add("--slots", type=int, metavar="N", help="number of slots")
-    add("--start", metavar="HH:MM", help="when the first slot starts")
-    add("--slot-minutes", type=int, metavar="M", help="length of a slot")
-    add(
-        "--break", action="append", default=[], dest="breaks", metavar="HH:MM-HH:MM", help="a break"
-    )
+    add_clock_flags(add)
 
     group = parser.add_argument_group("to settle an ambiguous log")
     add = group.add_argument
     add("--column", metavar="NAME", help="the column that says who came")
     for flag, meaning in {"missed": "missed", "attended": "attended", "exclude": "neither"}.items():
-        text = f"values that mean {meaning} ('blank' for an empty cell)"
+        text = f"values that mean {meaning} ('blank' for an empty cell; COLUMN=VALUE for another's)"
         add(f"--{flag}", action="extend", nargs="+", metavar="VALUE", help=text)
     add("--count-column", metavar="NAME", help="appointments that each row stands for, or 'none'")
     add("--total-column", metavar="NAME", help="all appointments, beside a count of those missed")
@@ -61,22 +59,19 @@ def register(commands: Any) -> None:
 def _estimate(arguments: argparse.Namespace) -> None:
     from lrsched_tools.logs import estimate
 
-    options = dict(vars(arguments))
-    del options["handler"], options["json"]
-    session = [options.pop(name) for name in ("slots", "start", "slot_minutes")]
-    breaks = options.pop("breaks")
+    slots, (start, minutes, breaks) = arguments.slots, clock_from(arguments)
+    session = [slots, start, minutes]
     if session.count(None) in (1, 2) or (breaks and None in session):
         raise ValueError("rates per slot need all of --slots, --start and --slot-minutes")
-    found = estimate(**options)
+    found = estimate(**{name: getattr(arguments, name) for name in signature(estimate).parameters})
     result, text = found.to_dict(), found.summary()
     if None not in session:
-        slots, start, minutes = session
         starts = chain(*session_starts(slots, start, minutes, breaks))
         result["per_slot"] = found.rates_at(map(clock_time, starts))
         pauses = "".join(f" --break {quote(span)}" for span in breaks)
         rates = result["per_slot"] if found.by_hour is not None else [found.no_show]
         text += (
-            f"\n\nFor a booking template:\nlrsched solve --slots {slots} --start {start} "
+            f"\n\nFor a booking template:\nlrsched solve --slots {slots} --start {quote(start)} "
             f"--slot-minutes {minutes}{pauses} --no-show "
         ) + ",".join(f"{rate:.3f}" for rate in rates)
     if isinstance(sys.stdout, io.TextIOWrapper):  # the log's script may not be the terminal's

@@ -5,8 +5,8 @@ from typing import Any
 
 from lrsched import evaluate
 from lrsched.sessions import evaluate_sessions
-from lrsched_tools.cli.options import add_clinic_flags, as_json, clinic_from, numbers
-from lrsched_tools.cli.template import add_template_flags, clock_from, show_template, wants_template
+from lrsched_tools.cli.options import add_clinic_flags, as_json, clinic_from, clock_from, numbers
+from lrsched_tools.cli.template import add_template_flags, show_template, wants_template
 
 
 def register(commands: Any) -> None:

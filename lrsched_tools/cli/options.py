@@ -1,8 +1,9 @@
-"""The flags that describe a clinic, and the output that ``solve`` and ``evaluate`` share."""
+"""The flags that describe a clinic and its clock, and the output that the commands share."""
 
 import argparse
 import dataclasses
 import json
+from collections.abc import Callable
 from typing import Any
 
 from lrsched import Clinic, service_from_moments
@@ -59,6 +60,20 @@ def add_clinic_flags(parser: argparse.ArgumentParser) -> None:
     flag("--service", numbers, "P0,P1,...", "chances of a consultation of 0, 1, ... units")
     flag("--service-cv", number, "CV", "or: standard deviation of the length over its mean")
     flag("--service-mean", number, "UNITS", "mean length, with --service-cv (default one slot)")
+
+
+def add_clock_flags(add: Callable[..., Any]) -> None:
+    """Add the flags that put slots on the clock, with a group's ``add_argument``."""
+    add("--start", metavar="HH:MM", help="when the first slot starts")
+    add("--slot-minutes", type=number, metavar="M", help="length of a slot")
+    text = "a break, such as lunch; it takes up no slot. Repeat the flag, or use commas, for more"
+    add("--break", action="append", default=[], dest="breaks", metavar="HH:MM-HH:MM", help=text)
+
+
+def clock_from(arguments: argparse.Namespace) -> tuple[str, int, list[str]]:
+    """The start, the minutes in a slot, and the breaks."""
+    breaks = [span.strip() for given in arguments.breaks for span in given.split(",")]
+    return arguments.start, arguments.slot_minutes, breaks
 
 
 def clinic_from(arguments: argparse.Namespace, slots: int) -> Clinic:

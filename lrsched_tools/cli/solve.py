@@ -8,8 +8,8 @@ from lrsched import solve
 from lrsched.sessions import solve_sessions
 from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, METHODS
 from lrsched.subgradient import STEP_RULES
-from lrsched_tools.cli.options import add_clinic_flags, as_json, clinic_from, number
-from lrsched_tools.cli.template import add_template_flags, clock_from, show_template, wants_template
+from lrsched_tools.cli.options import add_clinic_flags, as_json, clinic_from, clock_from, number
+from lrsched_tools.cli.template import add_template_flags, show_template, wants_template
 
 SOLVER_FLAGS = ("method", "patients", "time_limit", "tolerance", "max_iter", "step_rule")
 
@@ -37,7 +37,7 @@ def register(commands: Any) -> None:
         help="book exactly this many in the day (exact method)",
     )
     add("--time-limit", type=number, metavar="SECONDS", help=f"default: {DEFAULT_TIME_LIMIT:g}")
-    add("--tolerance", type=number, metavar="X", help="gap that counts as optimal (default 1e-6)")
+    add("--tolerance", type=number, metavar="X", help="optimality gap to stop at (default 1e-6)")
     add("--max-iter", type=number, metavar="N", help="subgradient iterations (default 500)")
     add("--step-rule", choices=list(STEP_RULES), help="default: variable-target")
     parser.set_defaults(handler=_solve)

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from lrsched import Clinic, Evaluation, Solution
 from lrsched.clock import session_starts
-from lrsched_tools.cli.options import as_json, number
+from lrsched_tools.cli.options import add_clock_flags, as_json, clock_from
 from lrsched_tools.publishing import destination
 from lrsched_tools.template import Template, booking_template
 
@@ -17,16 +17,7 @@ PICTURES = (".png", ".pdf", ".svg")
 def add_template_flags(parser: argparse.ArgumentParser) -> None:
     """Add the flags for a booking template."""
     add = parser.add_argument_group("a template for reception").add_argument
-    add("--start", metavar="HH:MM", help="when the first slot starts")
-    add("--slot-minutes", type=number, metavar="M", help="length of a slot")
-    add(
-        "--break",
-        action="append",
-        default=[],
-        dest="breaks",
-        metavar="HH:MM-HH:MM",
-        help="a break, such as lunch; it takes up no slot, and may be repeated",
-    )
+    add_clock_flags(add)
     add("--csv", type=Path, metavar="FILE", help="save the template as CSV")
     add("--picture", type=Path, metavar="FILE", help="save it as a PNG, PDF or SVG")
 
@@ -47,12 +38,6 @@ def wants_template(arguments: argparse.Namespace, slots: int) -> bool:
     for path in filter(None, paths):
         destination.check(path.parent, [path.name], choice="name")
     return True
-
-
-def clock_from(arguments: argparse.Namespace) -> tuple[str, int, list[str]]:
-    """The start, the minutes in a slot, and the breaks."""
-    breaks = [span for given in arguments.breaks for span in given.split(",")]
-    return arguments.start, arguments.slot_minutes, breaks
 
 
 def show_template(

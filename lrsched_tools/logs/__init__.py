@@ -1,12 +1,14 @@
 """From a clinic's export of past appointments to its no-show rates and its usual day.
 
-``files`` and ``layout`` make a table, and ``counts`` unfolds one that is added up. ``attendance``
-and ``evidence`` say who came, ``dates`` and ``timing`` say when, and ``selection`` which rows
-count. ``estimation`` and ``pattern`` sum up. ``words`` reads the vocabulary, and ``privacy``
-limits what may be shown.
+``files`` and ``layout`` make a table. ``proposal`` proposes a reading of it, with the help of
+``attendance``, ``evidence``, ``counts``, ``timing`` and ``selection``. ``reading`` applies one, and
+never guesses. ``doubts`` tries the other plausible readings, and puts them to the user.
+``estimation``, ``rates`` and ``pattern`` sum up. ``words`` and ``dates`` read single cells, and
+``privacy`` limits what may be shown.
 """
 
-from lrsched_tools.logs.estimation import as_parameters, estimate
+from lrsched_tools.logs.doubts import as_parameters
+from lrsched_tools.logs.estimation import estimate
 from lrsched_tools.logs.generated import generate_log
 from lrsched_tools.logs.pattern import Consultations, Hours, SameDay
 from lrsched_tools.logs.rates import Estimate, readable

@@ -1,182 +1,167 @@
 """Who came: which column says so, and what each of its values means."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from shlex import quote
+from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 
 from lrsched_tools.logs import privacy, words
+from lrsched_tools.logs.doubts import Doubt, Draft, Flags
+from lrsched_tools.logs.reading import COUNTED, FINAL, NOT_ATTENDED, NOT_MISSED
 
-COUNTED = ["attended", "missed"]
-SETTLE = "say what its values mean with --missed VALUE, --attended VALUE and --exclude VALUE"
-_OR_COUNTS = (
-    "if columns hold counts, name them with --missed COLUMN, and --attended COLUMN or "
-    "--total-column COLUMN"
-)
+#: How well a column says who came: by its name alone, in part, by yes and no, or by statuses.
+NAMED, PARTIAL, YES_OR_NO, STATUSES = range(4)
 _OPPOSITE = {"attended": "missed", "missed": "attended"}
-_STAMP = re.compile(r"\d[-/.:h]\d|\d{4}")
-_NO_DATE = re.compile(r"(\d\d?[-/.]\d\d?[-/.])?(0000|0001|1899|1900|1970|9999)([-/ ]|$)")
+_WEAK = {"attended": NOT_MISSED, "missed": NOT_ATTENDED}
+_MOST_STATUSES, _MOST_CODES = 30, 8  # in a column whose name does not say that it holds them
 
 
-def cells(table: pd.DataFrame, name: str) -> np.ndarray:
-    """A column's texts. In one like ``cancelled_at`` or ``arrived_at``, any time means yes."""
+class Column:
+    """A column's texts, how many rows hold each, and what each means.
 
-    def tick(cell: str) -> str:
-        if _NO_DATE.match(cell):  # a database's stand-in for an empty cell
-            return ""
-        return "(a time)" if _STAMP.search(cell) and not re.search(r"[^\W\d]{4}", cell) else cell
+    ``told`` holds the meanings that the user gave, by key. They outrank the vocabulary.
+    """
 
-    return words.each(table[name], tick if words.role(name) in (*COUNTED, "cancelled") else str)
+    def __init__(self, cells: pd.Series, told: Mapping[str, str] | None = None) -> None:
+        self.name, self.cells, self.counts = str(cells.name), cells, Counter(cells.tolist())
+        self.role, self.told = words.role(self.name), dict(told or {})
+        self.keys = {value: words.key(value) or "blank" for value in self.counts}
+        known = self._codes() | self.told
+        said = {value: known.get(key) or words.status(value) for value, key in self.keys.items()}
+        self.meanings = {value: meaning or "unread" for value, meaning in said.items()}
+        lacking = _OPPOSITE.keys() - self.meanings.values()
+        unread = {self.keys[value] for value in self.values("unread")}
+        if len(lacking) == len(unread) == 1 and _OPPOSITE[min(lacking)] in self.told.values():
+            # The user named one of two codes, so the other is its opposite.
+            self.meanings |= dict.fromkeys(self.values("unread"), min(lacking))
+        self.meanings |= dict.fromkeys(self.values("future"), "overdue")
+        for value in self.values(*COUNTED):
+            if self.keys[value] in words.NO or not value:
+                self.meanings[value] = _WEAK[self.meanings[value]]
 
+    def values(self, *meanings: str) -> set[str]:
+        """The values that have one of these meanings."""
+        return {value for value, meaning in self.meanings.items() if meaning in meanings}
 
-def tally(values: np.ndarray) -> dict[str, int]:
-    """How many rows hold each text."""
-    return Counter(values.tolist())
+    def _codes(self) -> dict[str, str]:
+        """The meanings, by key, of values that mean something only under this column's name."""
+        if has_nhs_codes(self.name, self.counts):
+            return words.VOCABULARY["nhs"]
+        yes, keys = self.role, set(self.keys.values())
+        for word, meaning in self.told.items():
+            if word in words.FLAGS and meaning in COUNTED:
+                yes = meaning if word in words.YES else _OPPOSITE[meaning]
+        # Numbers over 1 are counts. Under a singular name, one of them may be a third code.
+        larger = {key for key in keys if key.isdecimal()} - words.FLAGS
+        if yes in _OPPOSITE and len(larger) < (1 if words.is_plural(self.name) else 2):
+            ticks = {"x", "s"} if yes == self.role and keys <= {"x", "s", "n", "blank"} else set()
+            return dict.fromkeys(words.YES | ticks, yes) | dict.fromkeys(words.NO, _OPPOSITE[yes])
+        return {self.keys[v]: self._mark(v) for v in self.counts if self.role == "cancelled"}
 
-
-def among(values: np.ndarray, *wanted: str) -> np.ndarray:
-    """Which rows hold one of the texts."""
-    return pd.Series(values, dtype=object).isin(wanted).to_numpy(copy=True)
+    def _mark(self, value: str) -> str:
+        """Under a name like ``cancel_reason``, any text marks a row, but for the default one."""
+        key, plain = self.keys[value], words.is_plain(value)
+        default = self.counts[value] > len(self.cells) / 2 and not plain and "" not in self.counts
+        if key in words.NO or "notcancel" in key or default:
+            return "blank"
+        has_own_meaning = key not in words.YES and (plain or words.status(value) == "missed")
+        return "" if has_own_meaning else "cancelled"
 
 
 def has_nhs_codes(name: str, values: Iterable[str]) -> bool:
     """Whether a column holds the NHS's codes, in which 5 is attended and 3 is missed."""
-    codes = set(map(words.key, values)) - {""}
-    return "attend" in words.key(name) and "5" in codes and codes <= words.VOCABULARY["nhs"].keys()
-
-
-def interpret(name: str, counts: Mapping[str, int], told: Mapping[str, str]) -> dict[str, str]:
-    """The meaning of each value in a column: attended, missed, a reason to exclude it, or "".
-
-    ``told`` holds the meanings that the user gave, by key. They outrank the vocabulary.
-    """
-    keys = {value: words.key(value) or "blank" for value in counts}
-    # Yes and no mean nothing alone: the column's name, or the user, gives their polarity.
-    yes = role = words.role(name)
-    for word, meaning in told.items():
-        if word in words.FLAGS and meaning in COUNTED:
-            yes = meaning if word in words.YES else _OPPOSITE[meaning]
-    known: dict[str, str] = {}
-    larger = {word for word in keys.values() if word.isdecimal() and word not in words.FLAGS}
-    if has_nhs_codes(name, counts):
-        known = words.VOCABULARY["nhs"]
-    elif yes in _OPPOSITE and len(larger) <= (not name.lower().endswith("s")):  # else counts
-        known = dict.fromkeys(words.YES, yes) | dict.fromkeys(words.NO, _OPPOSITE[yes])
-        if role == yes and set(keys.values()) <= {"x", "s", "n", "blank"}:  # a tick, or sim
-            known |= {"x": yes, "s": yes}
-    elif role == "cancelled":  # whatever is written here, such as a reason, marks the row
-        for value, word in keys.items():
-            usual = counts[value] > sum(counts.values()) / 2 and not words.is_plain(value)
-            if word in words.NO or "notcancel" in word or (usual and "" not in counts):
-                known[word] = "blank"
-            elif word in words.YES or not (
-                words.is_plain(value) or words.status(value) == "missed"
-            ):
-                known[word] = "cancelled"
-    meanings = {v: told.get(k) or known.get(k) or words.status(v) or "" for v, k in keys.items()}
-    absent = _OPPOSITE.keys() - meanings.values()
-    strange = {keys[value] for value in counts if not meanings[value]}
-    if len(absent) == len(strange) == 1 and _OPPOSITE[min(absent)] in told.values():
-        # The user named one of two codes, so the other is its opposite.
-        return {value: meaning or min(absent) for value, meaning in meanings.items()}
-    return meanings
+    codes = set(map(words.key, values)) - {""} if "attend" in words.key(name) else set()
+    return "5" in codes and codes <= words.VOCABULARY["nhs"].keys()
 
 
 def ranks(table: pd.DataFrame) -> dict[str, int]:
-    """How well each likely column says who came, by its name and its values.
-
-    3 has a status for both outcomes, 2 is a yes or no, 1 tells a part, and 0 has only the name.
-    """
-    found = {}
-    sample = words.sample(table)
-    for name in table:
-        role, counts = words.role(name), tally(cells(sample, name))
-        named = role in (*COUNTED, "status")
-        if len(counts) > 30 and not named:
-            continue
-        meanings = interpret(name, counts, {})
-        if not named:  # "missed period" is a reason for a visit
-            meanings = {value: why * words.is_plain(value) for value, why in meanings.items()}
-        decided = {value: why for value, why in meanings.items() if why in COUNTED}
-        flags = [value for value in decided if words.key(value) in words.FLAGS]
-        if not named and sum(counts[v] for v in counts if meanings[v]) <= len(sample) / 2:
-            continue
-        if flags:
-            found[name] = 1 if "(a time)" in flags else 2
-        elif len(set(decided.values())) == 2:
-            found[name] = 0 if role == "other" else 3
-        elif named or (role != "other" and "missed" in decided.values()):
-            found[name] = int(named and bool(decided))
-    return found
+    """How well each likely column says who came, by its name and its values."""
+    found = {name: _rank(column) for name, column in words.sample(table).items()}
+    return {name: rank for name, rank in found.items() if rank is not None}
 
 
-def choose_column(table: pd.DataFrame, rank: dict[str, int]) -> str:
-    """The column that says best who came."""
-    if any(rank.values()) or len(rank) == 1:
-        order = {n: (rank[n], words.role(n) == "missed", words.role(n) == "status") for n in rank}
-        return max(order, key=lambda name: order[name])
-    # In a language that we do not know, it is among the columns with only a few values.
-    few = {name: tally(cells(table, name)) for name in rank or table if privacy.has_header(table)}
-    held = "".join(
-        f"{name!r} holds {privacy.list_values(name, counts)}; "
-        for name, counts in few.items()
-        if rank or (1 < len(counts) < 9 and not words.role(name) and privacy.codes(name, counts))
-    )
-    problem = "the attendance column is ambiguous" if rank else "the log has no attendance column"
-    raise ValueError(
-        f"{problem} (columns: {privacy.list_columns(table)}); {held}if one says who came, name it "
-        f"with --column, and {SETTLE}; {_OR_COUNTS}"
-    )
+def _rank(cells: pd.Series) -> int | None:
+    named = words.role(str(cells.name)) in (*COUNTED, "status")
+    if not named and cells.nunique() > _MOST_STATUSES:
+        return None
+    column = Column(words.cells(cells))
+    # Under another name, "missed period" is a reason for a visit.
+    read = {v for v in column.counts.keys() - column.values("unread") if named or words.is_plain(v)}
+    if not named and column.cells.isin(read).mean() <= 0.5:
+        return None
+    decided = read & column.values(*COUNTED, *_WEAK.values())
+    outcomes = {FINAL.get(column.meanings[value], column.meanings[value]) for value in decided}
+    if any(column.keys[value] in words.FLAGS for value in decided):
+        return PARTIAL if words.A_TIME in decided else YES_OR_NO
+    if len(outcomes) == 2:
+        return NAMED if column.role == "other" else STATUSES
+    if named:
+        return PARTIAL if decided else NAMED
+    return NAMED if column.role != "other" and "missed" in outcomes else None
 
 
-def by_key(stated: Mapping[str, Sequence[object]]) -> dict[str, str]:
-    """The meaning that the user gave to each value."""
-    told: dict[str, str] = {}
-    for meaning, values in stated.items():
-        for word in (words.key(value) or "blank" for value in values):
-            if told.setdefault(word, meaning) != meaning:
-                raise ValueError(f"{word!r} is given two meanings; give each value one")
-    return told
+def told(flags: Flags) -> dict[str, str]:
+    """The meaning that the user gave to each value, as it was typed."""
+    meanings = {"missed": "missed", "attended": "attended", "exclude": "on request"}
+    given = [(str(v), meaning) for flag, meaning in meanings.items() for v in flags.get(flag, [])]
+    by_key: dict[str, str] = {}
+    for value, meaning in given:
+        if by_key.setdefault(key := words.key(value) or "blank", meaning) != meaning:
+            raise ValueError(f"{key!r} is given two meanings; give each value one")
+    return dict(given)
 
 
-def check(
-    name: str, values: np.ndarray, outcomes: np.ndarray, told: bool, notes: list[str]
-) -> None:
+def propose(draft: Draft, rank: dict[str, int], as_counts: list[Flags]) -> Column:
+    """The column that says best who came. ``as_counts`` are the readings to offer if none does."""
+
+    def merit(name: str) -> tuple[int, ...]:
+        role, known = words.role(name), None not in words.kinds(name)
+        return rank[name], not words.looks_back(name), role == "missed", role == "status", known
+
+    if not ("column" in draft.flags or any(rank.values()) or len(rank) == 1):
+        raise _which_column(draft.table, list(rank), as_counts)
+    name, reading = draft.named("column") or max(rank, key=merit), draft.reading
+    cells = draft.log.cells(name)
+    own = {v: why for v, why in told(draft.flags).items() if "=" not in v or (cells == v).any()}
+    main = Column(cells, {words.key(value) or "blank": why for value, why in own.items()})
+    if has_nhs_codes(name, main.counts):
+        draft.note(f"{name!r} is read as NHS codes: 5 and 6 attended, 3 and 7 missed")
+    reading.columns["status"], reading.meanings = name, main.meanings
+    # A yes/no column has no word for "not yet due": such rows just hold its default.
+    defaults = {v for v, key in main.keys.items() if key in words.FLAGS or key in main.told}
+    reading.defaults = defaults | main.values("overdue")
+    return main
+
+
+def _which_column(table: pd.DataFrame, likely: list[str], as_counts: list[Flags]) -> Doubt:
+    """In a language that we do not know, it is among the columns with only a few values."""
+    few = [n for n in table if 1 < table[n].nunique() <= min(_MOST_CODES, len(table) - 1)]
+    few = [name for name in few if privacy.has_header(table) and not privacy.is_header([name])]
+    held = "".join(f"; {n!r} holds {privacy.list_values(table[n])}" for n in likely or few)
+    problem = "the attendance column is ambiguous" if likely else "the log has no attendance column"
+    choices = [{"column": name} for name in likely or few] or as_counts
+    return Doubt(f"{problem} (columns: {privacy.list_columns(table)}){held}", *choices)
+
+
+def check(draft: Draft, main: Column, outcomes: pd.Series, as_counts: list[Flags]) -> None:
     """Refuse if the rows that are still unread could hold all of one outcome, or are most."""
-    absent = _OPPOSITE.keys() - set(pd.unique(outcomes))
-    other = min(absent, default="")
-    found = privacy.list_values(name, tally(values))
-    marks = {words.key(value) for value in tally(values[among(outcomes, *COUNTED)])}
+    final, held = outcomes.replace(FINAL), privacy.list_values(main.cells)
+    lacking = [outcome for outcome in COUNTED if not (final == outcome).any()]
+    marks = {main.keys[value] for value in main.cells[final.isin(COUNTED)].unique()}
     # Some logs mark only the missed, or only those who came, and leave the rest as booked.
-    unmarked = tally(values[(outcomes == "blank") | (outcomes == "overdue")])
-    only_marks = other == "attended" or "" in unmarked and marks <= words.YES | {"x"}
-    if unmarked and len(absent) == 1 and only_marks and not marks & words.NO:
-        shown = [quote(value or "blank") for value in privacy.codes(name, unmarked)]
-        rest = " ".join(shown) or "VALUE"
-        raise ValueError(
-            f"the unmarked rows of column {name!r} are ambiguous, as it holds only {found}; "
-            f"add --{other} {rest}, or --exclude {rest}"
-        )
-    strange = tally(values[outcomes == ""])
-    if strange and (absent or (sum(strange.values()) > len(values) / 2 and not told)):
-        remedy = f"{SETTLE}; {_OR_COUNTS}" if all(map(str.isdigit, strange)) else SETTLE
-        raise ValueError(f"the values of column {name!r} are ambiguous: {found}; {remedy}")
-    if strange:
-        notes.append(
-            f"Excluded as unknown, in column {name!r}: {privacy.list_values(name, strange)}; "
-            f"to count them, {SETTLE}."
-        )
-
-
-def spellings(name: str, values: np.ndarray, told: Mapping[str, str]) -> tuple[str, ...]:
-    """The distinct values to show as read one way. Free text is not shown."""
-    counts: Counter[str] = Counter()
-    first: dict[str, str] = {}
-    for value, rows in tally(values).items():
-        counts[first.setdefault(words.key(value), value)] += rows
-    safe = {*privacy.codes(name, counts), *(first[word] for word in told if word in first)}
-    shown = [first[word] or "blank" for word in sorted(first) if first[word] in safe]
-    return (*shown, *["(other wordings)"] * (len(shown) < len(first)))
+    unmarked = main.cells[outcomes.isin(["blank", "overdue"])]
+    only_ticks = lacking == ["missed"] and (unmarked == "").any() and marks <= words.YES | {"x"}
+    if only_ticks or (lacking == ["attended"] and len(unmarked) and not marks & words.NO):
+        fact = f"the unmarked rows of column {main.name!r} are ambiguous, as it holds only {held}"
+        raise Doubt(fact, *({flag: privacy.codes(unmarked)} for flag in (*lacking, "exclude")))
+    unread = main.cells[outcomes == "unread"]
+    codes = privacy.codes(unread)
+    choices = [{outcome: [code]} for code in codes for outcome in lacking or COUNTED]
+    if len(lacking) == 2:  # The commonest outcome is to attend.
+        choices = as_counts or [{"attended": codes[:1], "missed": [code]} for code in codes[1:]]
+    if len(unread) and (lacking or (len(unread) > len(outcomes) / 2 and not main.told)):
+        remedy = "--missed, --attended and --exclude each take one or more of them"
+        raise Doubt(f"the values of column {main.name!r} are ambiguous: {held}; {remedy}", *choices)
+    if len(unread):
+        fact = f"Excluded as unknown, in column {main.name!r}: {privacy.list_values(unread)}"
+        draft.note(fact, *choices)

@@ -1,178 +1,181 @@
-"""Logs that are already added up: a count beside each status, or a column for each outcome."""
+"""Logs that are already added up: a count beside each status, or a column for each outcome.
+
+The same names also hold a patient's history beside a single appointment, so the rows must bear
+out the names before anything is read as a count.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
-from shlex import quote
 
 import numpy as np
 import pandas as pd
 
-from lrsched_tools.logs import attendance, layout, privacy, words
+from lrsched_tools.logs import attendance, dates, privacy, reading, words
+from lrsched_tools.logs.doubts import Doubt, Draft, Flags
+from lrsched_tools.logs.reading import COUNTED
 
-_WHOLE = re.compile(r"(\d{1,9}|\d{1,3}(?:[,. ']\d{3}){1,2})(?:[.,]00?)?")
 _NOT_GIVEN = re.compile(r"[-–.*]*|< ?\d+|\[?[cxz]\]?")  # none, or too few to publish
 _ALL = words.keys(words.VOCABULARY["columns"]["total"])
 _SERIALS = 30_000  # from here, a number under "booked" is a spreadsheet's date
-
-
-def _number(cell: str) -> float:
-    return int(re.sub(r"\D", "", whole[1])) if (whole := _WHOLE.fullmatch(cell)) else np.nan
-
-
-def _numbers(column: pd.Series) -> pd.Series:
-    return pd.Series(words.each(column, _number), column.index, float)
+_ROUNDING = 0.005  # by which a published total may differ from the sum of its parts
+_ONE_EACH = {"count_column": "none"}
 
 
 def _count_columns(table: pd.DataFrame) -> list[str]:
     """The columns that hold counts, but for the odd cell."""
     found = []
     for name, column in words.sample(table, 200).items():
-        given = [cell for cell in set(words.each(column)) if not _NOT_GIVEN.fullmatch(cell)]
-        whole = [cell for cell in given if _WHOLE.fullmatch(cell)]
-        if len(whole) > len(given) / 2 and not privacy.is_about_one(name):
+        given = [words.number(c) for c in set(words.each(column)) if not _NOT_GIVEN.fullmatch(c)]
+        if np.isnan(given).sum() < len(given) / 2 and not privacy.is_about_one(name):
             found.append(name)
     return found
 
 
-def _row_per_outcome(table: pd.DataFrame, column: str, numbers: Sequence[str]) -> bool:
-    """Whether the rest of a row comes again, but only ever with another outcome."""
-    rest = table.drop(columns=[name for name in numbers if name != column])
-    if rest.shape[1] == 1:
-        return not rest.duplicated().any()
-    return not rest.duplicated().any() and rest.drop(columns=column).duplicated().any()
-
-
 def outcome_columns(table: pd.DataFrame) -> dict[str, str]:
     """The columns of counts that are named for an outcome, and their meanings."""
-    named = {name: words.status(name) for name in _count_columns(table)}
-    named |= {name: "missed" for name in named if words.role(name) == "missed"}
-    return {
-        name: meaning
-        for name, meaning in named.items()
-        if meaning in ("attended", "missed", "cancelled", "unknown") and words.role(name) != "other"
-    }
+    names = [name for name in _count_columns(table) if words.role(name) != "other"]
+    named = {n: "missed" if words.role(n) == "missed" else words.status(n) or "" for n in names}
+    return {name: why for name, why in named.items() if why in (*COUNTED, "cancelled", "unknown")}
 
 
-def wide_columns(
-    table: pd.DataFrame, stated: Mapping[str, Sequence[object]], total: str | None
-) -> tuple[dict[str, str], str | None]:
-    """If each outcome has a column of counts: their meanings, and the column of all together."""
-    names = {words.key(name): name for name in _count_columns(table)}
-    told = {names.get(words.key(v), ""): why for why, values in stated.items() for v in values}
+def _labels(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns that say what a row of counts is about, such as its month or its site."""
+    return table.drop(columns=_count_columns(table))
+
+
+def _row_per_outcome(table: pd.DataFrame, status: str) -> bool:
+    """Whether rows' labels commonly come again, but only ever with another outcome."""
+    labels = _labels(table).assign(**{status: ""})
+    recurs = labels.duplicated(keep=False).mean() >= 0.5
+    return bool(recurs and not labels.assign(**{status: table[status]}).duplicated().any())
+
+
+def propose_tallies(draft: Draft, rank: dict[str, int]) -> bool:
+    """If each outcome has a column of counts, read the table so."""
+    table, flags, total = draft.table, draft.flags, draft.named("total_column")
+    numbers = {words.key(name): name for name in _count_columns(table)}
+    told = {numbers.get(words.key(v), ""): why for v, why in attendance.told(flags).items()}
     meanings = outcome_columns(table) | {name: why for name, why in told.items() if name}
-    decided = [name for name in meanings if meanings[name] in ("attended", "missed")]
+    decided, asked = [name for name in meanings if meanings[name] in COUNTED], bool(told or total)
     if total and not decided:
-        raise ValueError("--total-column needs a column of no-shows: name it with --missed COLUMN")
-    if not decided or ("" in told and not total):
-        return {}, None
-    top = {name: _numbers(table[name]).max() for name in decided}
-    flags = [name for name in decided if top[name] <= 1]
-    asked = bool(told or total)
-    if flags and not asked and any(map(privacy.is_about_one, table)):
-        return {}, None  # one row for each appointment, perhaps with the patient's history
-    if len({meanings[name] for name in decided}) == 2:
-        labels = table.drop(columns=list(names.values()))
-        tallied = not flags or (flags != decided and not labels.duplicated().any())
-        return (meanings, total) if tallied or asked else ({}, None)
-    if not total:
-        totals = [n for k, n in names.items() if k in _ALL or words.role(n) == "total"]
-        totals = [name for name in totals if not flags or _numbers(table[name]).max() < _SERIALS]
-        if not flags:
-            totals += [n for k, n in names.items() if k in words.TOTALS or words.role(n) == "count"]
-        totals = [name for name in totals if name not in meanings]
-        coded = flags or attendance.has_nhs_codes(decided[0], set(words.each(table[decided[0]])))
-        if not totals or (coded and _row_per_outcome(table, decided[0], totals)):
-            return {}, None
-        total = totals[0]
-    return meanings, total
+        raise ValueError("--total-column needs a column of no-shows, which --missed names")
+    plain = [n for n in rank if rank[n] >= attendance.PARTIAL and n not in numbers.values()]
+    by_row = "column" in flags or "count_column" in flags or "" in told or (plain and not told)
+    if not decided or (by_row and not total):
+        return False
+    ticks = [name for name in decided if words.numbers(table[name]).max() <= 1]
+    if not total and len({meanings[name] for name in decided}) == 1:
+        total = _total_column(table, [n for n in numbers.values() if n not in meanings], ticks)
+        coded = ticks or attendance.has_nhs_codes(decided[0], words.each(table[decided[0]]))
+        if not total or (coded and _row_per_outcome(table, decided[0])):
+            return False
+    elif not asked and "attended" in map(meanings.get, ticks):
+        return False  # Whatever is counted, more than one attends.
+    if ticks and not asked and not _ticks_are_counts(draft, ticks[0], total):
+        return False
+    _read_as_tallies(draft, meanings, total)
+    return True
 
 
-def stack(
-    table: pd.DataFrame, meanings: dict[str, str], total: str | None, notes: list[str]
-) -> pd.DataFrame:
-    """One row for each cell of counts, under its column's name, with ``outcome`` and ``count``."""
-    cells = table[list(meanings)].apply(_numbers)
-    for name in table.columns.difference(_count_columns(table)):
-        if (subtotals := words.each(table[name][cells.index], _is_total).astype(bool)).mean() < 1:
-            cells = cells[~subtotals]
-    cells = cells[cells.notna().any(axis=1)]  # not a heading or a footnote
-    if left := len(table) - len(cells):
-        notes.append(f"Rows of subtotals, or with no counts, are left out: {left:,}.")
-    if hidden := sum(words.each(table[n][cells.index], _is_withheld).sum() for n in meanings):
-        notes.append(f"Counts that are withheld or unreadable are taken as 0: {hidden:,} cells.")
-    cells = cells.fillna(0)
-    for name in list(cells):
-        parts = [other for other in cells if other != name and meanings[other] == meanings[name]]
-        if len(parts) > 1 and cells[name].equals(cells[parts].sum(axis=1)):
-            del cells[name], meanings[name]
-    notes.append(
-        f"Each row is read as counts, from {[*meanings]}; --ignore leaves a column out, and "
-        "--count-column none counts each row once."
-    )
-    if unread := [
-        n for n in _count_columns(table) if not words.role(n) and n not in [*cells, total]
-    ]:
-        notes.append(f"If one of {unread} counts an outcome, name it with --missed or --attended.")
+def _total_column(table: pd.DataFrame, names: list[str], ticks: list[str]) -> str | None:
+    """The column of all appointments. Beside a 0 or 1, only the plainest names will do."""
+    found = [name for name in names if words.key(name) in _ALL or words.role(name) == "total"]
+    if ticks:
+        return next((name for name in found if words.numbers(table[name]).max() < _SERIALS), None)
+    found += [n for n in names if words.key(n) in words.TOTALS or words.role(n) == "count"]
+    return found[0] if found else None
+
+
+def _ticks_are_counts(draft: Draft, name: str, total: str | None) -> bool:
+    """Whether a column of 0 and 1 counts no-shows, as it does if each row is a day or a site."""
+    labels = _labels(draft.table)
+    if any(map(privacy.is_about_one, labels)) or labels.duplicated().any():
+        return False
+    timed = any(dates.halves(labels[n].head(50))["minute"].gt(0).any() for n in labels)
+    if len(labels) == 1 or (not timed and any(labels[n].is_unique for n in labels)):
+        return True
+    as_counts = {"total_column": total} if total else {"missed": [name]}
+    draft.ask(f"{name!r} may be a yes or no, or a count", _ONE_EACH, as_counts)
+    draft.flags |= _ONE_EACH
+    return False
+
+
+def _read_as_tallies(draft: Draft, meanings: dict[str, str], total: str | None) -> None:
+    """Leave out any row or column that adds up others, and say what was read."""
+    table, found = draft.table, draft.reading
+    counts = table[list(meanings)].apply(words.numbers).dropna(how="all")  # headings and footnotes
+    for _, labels in _labels(table).items():
+        subtotals = words.each(labels[counts.index], words.is_total).astype(bool)
+        counts = counts if subtotals.all() else counts[~subtotals]
+    for name in list(meanings):
+        parts = [other for other in meanings if other != name and meanings[other] == meanings[name]]
+        if len(parts) > 1 and counts[name].fillna(0).equals(counts[parts].sum(axis=1)):
+            del meanings[name]
+    given = ~table.loc[counts.index, list(meanings)].map(words.text).isin(["", "-", "–"])
+    if hidden := (given & counts[list(meanings)].isna()).sum().sum():
+        draft.note(f"Counts that are withheld or unreadable are taken as 0: {hidden:,} cells")
+    parts = list(meanings)
     if total:
-        rest = _numbers(table[total])[cells.index] - cells.sum(axis=1)
-        if not (rest >= 0).all():
-            raise ValueError(
-                f"in row {(rest >= 0).idxmin()}, {total!r} is missing, or less than the sum of "
-                f"{[*meanings]}; correct it, or leave out a column with --ignore COLUMN"
-            )
-        lacking = [why for why in ("attended", "missed", "unknown") if why not in meanings.values()]
-        cells[name := f"the rest of {total}"] = rest
-        meanings[name] = min(lacking, default="unknown")
-        notes.append(f"The rest of {total!r} is read as {meanings[name]}.")
-    largest = cells.sum(axis=1).idxmax()
-    times = (cells.sum() / cells.loc[largest]).dropna()
-    if len(cells) > 2 and np.allclose(times, 2, rtol=0.005):
-        cells = cells.drop(largest)
-        notes.append(f"Row {largest} is the total of the others, and is left out.")
-    elif len(cells) > 2 * times.max() and np.allclose(times, round(times.max()), rtol=0.005):
-        notes.append(f"Row {largest} may be a total above subtotals: pick a level with --where.")
-    long = cells.melt(var_name="outcome", value_name="count", ignore_index=False)
-    kept = table.drop(columns=[*meanings, total, *long], errors="ignore")
-    return kept.join(long, how="inner").reset_index(drop=True)
+        meanings[total] = next((why for why in COUNTED if why not in meanings.values()), "unknown")
+        found.columns["total"] = total
+    unread = [name for name in _count_columns(table) if not (words.role(name) or name in meanings)]
+    choices = [{outcome: [name]} for name in unread for outcome in COUNTED]
+    draft.note(f"Each row is read as counts, from {[*meanings]}", *choices)
+    found.meanings, found.totals = meanings, table.index.difference(counts.index)
+
+    counts = reading.counts(draft.log, found)
+    if not (fits := (counts >= 0).all(axis=1)).all():
+        fact = f"in row {fits.idxmin()}, {total!r} is missing, or less than the sum of {parts}"
+        raise Doubt(fact, *({"ignore": [name]} for name in parts))
+    largest = counts.sum(axis=1).idxmax()
+    levels = (counts.sum() / counts.loc[largest]).dropna()  # 2 for a total above its parts
+    if len(counts) > 2 and np.allclose(levels, 2, rtol=_ROUNDING):
+        found.totals = [*found.totals, largest]
+    elif len(counts) > 2 * levels.max() and np.allclose(
+        levels, round(levels.max()), rtol=_ROUNDING
+    ):
+        lowest = [{"where": [f"{name}={table[name].mode()[0]}"]} for name in _labels(table)]
+        draft.note(f"Row {largest} may be a total above subtotals", *lowest)
+    if len(found.totals):
+        draft.note(f"Rows of totals, or with no counts, are left out: {len(found.totals):,}")
+    draft.table = table.drop(columns=list(meanings))
 
 
-def _is_total(cell: str) -> bool:
-    return not words.TOTALS.isdisjoint(words.tokens(cell)) or words.key(cell) in words.TOTALS
+def as_counts(table: pd.DataFrame, status: str | None = None) -> list[Flags]:
+    """Ways to read a table of counts whose names we do not know. ``status`` is one of them."""
+    names = [name for name in _count_columns(table) if not words.role(name) or name == status]
+    if len(names) < 2 or (status and not table[status].is_unique):
+        return []
+    most, *rest = sorted(names, key=lambda name: -words.numbers(table[name]).sum())
+    pairs: list[Flags] = [{"attended": [most], "missed": [name]} for name in rest]
+    return [{"total_column": most}] if status else pairs
 
 
-def _is_withheld(cell: str) -> bool:
-    return cell not in ("", "-", "–") and not _WHOLE.fullmatch(cell)
+def propose_weights(draft: Draft) -> bool:
+    """If a column says how many appointments each row stands for, read it so."""
+    if draft.flags.get("count_column") == "none":
+        return False
+    if name := draft.named("count_column") or _likely_weights(draft):
+        if (unread := words.numbers(draft.table[name]).isna()).any():
+            raise Doubt(f"{name!r} needs whole numbers: see row {unread.idxmax()}", _ONE_EACH)
+        draft.reading.columns["count"] = name
+    return bool(name)
 
 
-def weight_column(table: pd.DataFrame, column: str, notes: list[str]) -> str | None:
-    """The column that says how many appointments each row stands for, if that is plain."""
-    numbers = [name for name in _count_columns(table) if name != column]
-    likely = [name for name in table if words.role(name) in ("count", "total") and name != column]
-    likely = [name for name in likely if name in numbers or words.key(name) == "count"]
-    history = any(map(privacy.is_patient, table)) and "total" in map(words.role, likely)
-    if len(likely) == 1 and not history:
-        name = likely[0]
-        notes.append(
-            f"Rows are weighted by {name!r}; --count-column none counts each once. If {column!r} "
-            f"is a count too, give --total-column {quote(name)}."
-        )
-        return name
-    maybe = likely + [name for name in numbers if words.key(name) in ("total", "freq", "frequency")]
-    if numbers and not maybe and _row_per_outcome(words.sample(table), column, numbers):
-        maybe = [name for name in numbers if not words.role(name)]
-    if maybe:
-        notes.append(
-            f"Each row counts once; to weight rows by one of {maybe}, give --count-column."
-        )
+def _likely_weights(draft: Draft) -> str | None:
+    table, status = draft.table, draft.reading.columns["status"]
+    whole = _count_columns(table.drop(columns=status))
+    numbers = [name for name in table if name in whole or words.key(name) == "count"]
+    added_up = bool(numbers) and _row_per_outcome(table, status)
+    if not added_up and any(map(privacy.is_about_one, table)):
+        return None  # Each row is one patient's, and a count beside it is their history.
+    named = [name for name in numbers if words.role(name) in ("count", "total")]
+    maybe = named or [n for n in numbers if words.is_total(n) or (added_up and not words.role(n))]
+    choices = [{"count_column": name} for name in maybe]
+    if len(named) == 1 and (added_up or words.key(named[0]) in ("count", "n")):
+        draft.note(f"Rows are weighted by {named[0]!r}", _ONE_EACH, {"total_column": named[0]})
+        return named[0]
+    if len(named) == 1:
+        draft.ask(f"{named[0]!r} may weight rows, or be a patient's history", _ONE_EACH, *choices)
+    elif choices:
+        draft.note("Each row counts once", *choices)
     return None
-
-
-def weights(table: pd.DataFrame, name: str) -> np.ndarray:
-    """How many appointments each row stands for."""
-    numbers = _numbers(table[layout.find(table, name)])
-    if numbers.isna().any():
-        raise ValueError(
-            f"count column {name!r} needs whole numbers, 0 or more, like 1200; "
-            f"correct row {numbers.isna().idxmax()}, or give another --count-column"
-        )
-    return numbers.to_numpy(np.int64)

@@ -20,6 +20,8 @@ _CLOCK = re.compile(
 )
 _YEAR_LAST = re.compile(r"(?<![\d/.-])(\d{1,2})[/.-] ?(\d{1,2})[/.-] ?(\d{4}|\d\d)(?!\d)")
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?|0[.,]\d{3,}|0[.,]7?5")  # a spreadsheet's days
+_LENGTH = re.compile(r"(?:0 days )?(\d+):(\d\d)(?::(\d\d)[\d.]*)?|(?:PT)?(\d+[.,]?\d*) ?(\w*)\.?")
+_FRIDAY, _SUNDAY = 4, 6
 _MONTHS = {
     w: month for month, names in words.VOCABULARY["months"].items() for w in words.keys(names)
 }
@@ -44,20 +46,21 @@ def halves(column: pd.Series, dated: bool = True) -> pd.DataFrame:
             day, minutes[i] = _cut(value, name)
         days[i] = labels.setdefault(day, len(labels))
     texts = pd.Categorical([str(day) for day in labels])
-    return pd.DataFrame({"day": texts[days[codes]], "minute": minutes[codes]})
+    return pd.DataFrame({"day": texts[days[codes]], "minute": minutes[codes]}, column.index)
 
 
 def _cut(value: object, name: str) -> tuple[str | date, float]:
     if isinstance(value, datetime) and value is not pd.NaT:
         return value.date(), 60 * value.hour + value.minute + value.second / 60
-    cell = value.strip() if isinstance(value, str) and value.isascii() else words.text(value)
+    cell = words.text(value)
     if name and _SERIAL.fullmatch(cell):
         days, minutes = divmod(round(float(cell.replace(",", ".")) * 1440), 1440)
         return date(1899, 12, 30) + timedelta(days) if days else "", minutes
     if (clock := _CLOCK.search(cell)) and (name or not clock[4] or clock.start()):
         hour, day = int(clock[1]), cell[: clock.start()]
         if clock[5] or "午" in day:
-            hour = hour % 12 + 12 * (clock[5] in ("p", "P") or "下午" in day or "中午" in day)
+            afternoon = clock[5] in ("p", "P") or "下午" in day or "中午" in day
+            hour = hour % 12 + (12 if afternoon else 0)
         minute = 60 * hour + int(clock[2] or clock[4] or 0) + int(clock[3] or 0) / 60
         return day.rstrip("T ,上中下午") or cell[clock.end() :], minute if hour < 24 else np.nan
     if name and cell.isdecimal():
@@ -79,7 +82,9 @@ def _date(day: str, day_first: bool) -> date | None:
             return date(year if year > 99 else 2000 + year, month, number)
         if not re.search(r"\d\D+\d|^(19|20)\d{6}$", day):
             return None
-        day = re.sub(r"^[^\W\d]+\W+(?=\d+\W+[^\W\d])|[年月日à]|\b(de|at|um)\b", " ", day)
+        day = re.sub(
+            r"^[^\W\d]+\W+(?=\d+\W+[^\W\d])|[年月日à@|·•(),]|\s[-–]\s*$|\b(de|at|um)\b", " ", day
+        )
         day = re.sub(r"[^\W\d]+", _in_english, day)
         # The parser fills what is missing from its default: a whole date needs nothing from it.
         one, other = (
@@ -97,23 +102,19 @@ def _in_english(word: re.Match[str]) -> str:
 def to_dates(days: pd.Series, day_first: bool) -> pd.Series:
     """The ``day`` of `halves` as dates, with NaT for what is not one."""
     dates = np.array([_date(day, day_first) for day in days.cat.categories], "datetime64[D]")
-    return pd.Series(dates[days.cat.codes])
+    return pd.Series(dates[days.cat.codes], days.index)
 
 
-def possible_orders(columns: list[pd.Series], notes: list[str]) -> list[bool]:
-    """The values of ``day_first`` that the log allows: one, or both if it cannot tell."""
+def possible_orders(columns: list[pd.Series]) -> tuple[tuple[bool, ...], str]:
+    """The values of ``day_first`` that the log allows: one, or both and the reason why."""
     found = [m for days in columns for day in days.cat.categories if (m := _YEAR_LAST.search(day))]
     day_first = any(int(m[1]) > 12 >= int(m[2]) for m in found)
     month_first = any(int(m[2]) > 12 >= int(m[1]) for m in found)
     doubtful = [m[0] for m in found if int(m[1]) != int(m[2]) and max(int(m[1]), int(m[2])) <= 12]
     if day_first != month_first or not (doubtful or day_first):
-        return [not month_first]
+        return (not month_first,), ""
     cause = "mix both orders" if day_first else f"could be day or month first, as in {doubtful[0]}"
-    notes.append(
-        f"The dates are ambiguous: they {cause}. Rates that need them are left out; "
-        "add --day-first or --month-first."
-    )
-    return [True, False]
+    return (True, False), cause
 
 
 def offsets(column: pd.Series) -> set[str]:
@@ -121,7 +122,8 @@ def offsets(column: pd.Series) -> set[str]:
     zone = re.compile(r":\d\d(?:\.\d+)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|^1\d{9}(?:\d{3})?$")
     dated = (cell for cell in words.each(column.head(200)) if len(cell) > 9 and cell[2] != ":")
     found = {match[1] or "Z" for cell in dated if (match := zone.search(cell))}
-    found |= {"Z"} & {"Z" * ("utc" in words.tokens(str(column.name)))}
+    if "utc" in words.tokens(str(column.name)):
+        found.add("Z")
     return {offset if re.search("[1-9]", offset) else "Z" for offset in found}
 
 
@@ -136,16 +138,39 @@ def from_utc(day: pd.Series, minute: pd.Series, zone: str) -> tuple[pd.Series, p
     return midnight.fillna(day), (local - midnight).dt.total_seconds() / 60
 
 
-def midnight_shift(day: pd.Series, minute: pd.Series, utc: bool) -> pd.Series | None:
-    """If the times are only local midnight in UTC, the days to add to each date: 0 or 1."""
+def is_midnight(day: pd.Series, minute: pd.Series, utc: bool) -> bool:
+    """Whether a column's times are only local midnight, stored in UTC. ``utc`` if it says so."""
     hours = minute.dropna().unique() / 60
-    if not hours.any() or len(hours) > 2 or (hours % 0.5).any() or np.ptp(hours) not in (0, 1, 23):
-        return None  # summer time gives two, an hour apart
-    hour = hours.max()
-    odd = hour < 6 or hour > 20 or day.nunique() > 4 and (utc or not 9 <= hour <= 12)
-    if not odd or day.isna().all() or (minute.groupby(day).nunique() > 1).mean() > 0.1:
-        return None
-    # East of Greenwich, midnight falls on the day before, and Monday's clinics on a Sunday.
-    sundays, fridays = ((day.dt.day_of_week == n).sum() for n in (6, 4))
-    east = hour > 20 or hour > 10 and (utc or sundays > fridays)
-    return pd.to_timedelta((minute > 600) * int(east), "D")
+    if not hours.any() or len(hours) > 2 or day.isna().all():
+        return False
+    # Zones differ by half hours. Summer time gives two times, an hour apart and on other dates.
+    like_a_zone = not (hours % 0.5).any() and np.ptp(hours) in (0, 1, 23)
+    one_a_day = (minute.groupby(day).nunique() > 1).mean() <= 0.1
+    at_night, in_the_morning = not 6 <= hours.max() <= 20, 9 <= hours.max() <= 12
+    # A clinic may give all its patients one morning time, but hardly any other, day after day.
+    unlike_a_clinic = at_night or (day.nunique() > 4 and (utc or not in_the_morning))
+    return bool(like_a_zone and one_a_day and unlike_a_clinic)
+
+
+def is_east(day: pd.Series, minute: pd.Series, utc: bool) -> bool:
+    """Whether such midnights fall on the day before, and so Monday's clinics on a Sunday."""
+    sundays, fridays = ((day.dt.day_of_week == n).sum() for n in (_SUNDAY, _FRIDAY))
+    hour = minute.max() / 60
+    return bool(hour > 20 or (hour > 10 and (utc or sundays > fridays)))
+
+
+def durations(column: pd.Series) -> pd.Series:
+    """Lengths in minutes, from cells like 12.5, "12 mins" or 0:12:30."""
+
+    def read(cell: str) -> float:
+        if not (parts := _LENGTH.fullmatch(cell)):
+            return np.nan
+        if parts[4]:
+            unit = re.search(r"^[hsm]|sec|hour|hrs", (parts[5] or f" {column.name}").lower())
+            minutes = {"h": 60, "s": 1 / 60, "m": 1}[unit[0][0] if unit else "m"]
+            return float(parts[4].replace(",", ".")) * minutes
+        first, second = int(parts[1]), int(parts[2])
+        in_hours = parts[3] or first < 2  # 0:15 is a quarter of an hour, and 12:30 is minutes
+        return 60 * first + second + int(parts[3] or 0) / 60 if in_hours else first + second / 60
+
+    return pd.Series(words.each(column, read), column.index, float)

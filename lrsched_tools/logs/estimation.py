@@ -1,31 +1,23 @@
 """`estimate`: count a log's attended and missed appointments, overall and in groups."""
 
 import os
-import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lrsched_tools.logs import (
-    attendance,
-    counts,
-    evidence,
-    files,
-    layout,
-    pattern,
-    privacy,
-    selection,
-    timing,
-    words,
-)
-from lrsched_tools.logs.attendance import COUNTED
+from lrsched_tools.logs import attendance, doubts, files, layout, pattern, privacy, selection, words
+from lrsched_tools.logs.doubts import Doubt, Draft, Flags
+from lrsched_tools.logs.evidence import SLIPS
+from lrsched_tools.logs.proposal import propose
 from lrsched_tools.logs.rates import Estimate, breakdown, pool, rates_by, wilson
+from lrsched_tools.logs.reading import COUNTED, FINAL, OPEN, Log, apply
 
 Values = str | int | Iterable[str | int] | None
-_ORDER = ["attended", "missed", "cancelled"]
 # Each band's last day.
 _LEADS = {"same day": 0, "1-7 days": 7, "8-14 days": 14, "15-28 days": 28, "29+ days": np.inf}
 
@@ -66,8 +58,9 @@ def estimate(
         The column that says who came. By default, the one that says it best.
     missed, attended, exclude
         Values of that column, one or a list, where they are not the usual words.
-        ``"blank"`` stands for an empty cell. Where each outcome has a column of counts, the
-        names of those columns.
+        ``"blank"`` stands for an empty cell. ``"reason=Forgot"`` is a value of another column,
+        and ``"cancelled_at=*"`` is any mark in one. Where each outcome has a column of counts,
+        the names of those columns.
     by
         Columns to give rates by. ``"weekday"`` comes from the appointment's date.
     advance_only
@@ -90,16 +83,22 @@ def estimate(
     total_column
         All the appointments of a row, beside a column that counts those missed.
     id_column
-        Rows with the same value here are one appointment.
+        Rows with the same value here are one appointment. Commas part several columns.
     duration_column
         The length of each consultation, in minutes.
     time_zone
         The clinic's zone, such as ``"Europe/London"``, if the log's times are in UTC.
 
+    Returns
+    -------
+    Estimate
+        The rates, the clinic's usual day, and how the log was read.
+
     Raises
     ------
     ValueError
-        If the log cannot be read, or its attendance column is missing or ambiguous.
+        If the log cannot be read, or has plausible readings whose rates differ by over a
+        point. The message then gives the command and the rate for each.
 
     Examples
     --------
@@ -108,95 +107,43 @@ def estimate(
     >>> found.appointments, found.no_shows, found.no_show, found.excluded
     (4, 1, 0.25, {'cancelled': 1})
     """
-    notes: list[str] = []
-    table = _table(log, sheet, encoding, _many(ignore), notes)
-    stated = {"missed": _many(missed), "attended": _many(attended), "on request": _many(exclude)}
-    told = attendance.by_key(stated)
-    wide: dict[str, str] = {}
-    total = layout.find(table, total_column) if total_column else None
-    if total or not (column or count_column or 3 in attendance.ranks(table).values()):
-        wide, total = counts.wide_columns(table, stated, total)
-    if wide:
-        table = counts.stack(table, wide, total, notes)
-        told = {words.key(name): meaning for name, meaning in wide.items()}
-        column, count_column = "outcome", "count"
+    flags, notes = _flags(locals()), list[str]()
+    opened = Log(_table(log, sheet or None, encoding or None, notes), _today(as_of))
+    tried: dict[str, tuple[int, int, list[Doubt]]] = {}
 
-    def find(name: str | None) -> str | None:
-        return layout.find(table, name) if name else None
+    def read(flags: Flags) -> tuple[Draft, pd.DataFrame]:
+        draft = propose(opened, flags)
+        rows = _rows(draft)
+        totals = rows.loc[rows["counted"], ["no_shows", "appointments"]].sum()
+        tried[doubts.typed(flags)] = int(totals.iloc[0]), int(totals.iloc[1]), draft.questions
+        return draft, rows
 
-    given = {"date": date_column, "time": time_column, "booked": booked_column}
-    named = {use: layout.find(table, name) for use, name in given.items() if name}
-    used = timing.find_columns(table, named, notes)
-    rows = timing.read_times(table, used, named, day_first, time_zone, notes)
-    ahead = (rows["earliest"] > _today(as_of)).to_numpy()
-    main, rows["outcome"] = evidence.read_outcomes(table, find(column), told, ahead, notes)
-    count_column = count_column or counts.weight_column(table, main.name, notes)
-    rows["appointments"] = 1
-    if count_column and count_column != "none":
-        used["count"] = layout.find(table, count_column)
-        rows["appointments"] = counts.weights(table, used["count"])
-    elif (lengths := timing.read_lengths(table, find(duration_column), used, notes)) is not None:
-        rows["length"] = lengths
+    def trial(flags: Flags) -> tuple[int, int, list[Doubt]]:
+        if doubts.typed(flags) not in tried:
+            read(flags)
+        return tried[doubts.typed(flags)]
 
-    wanted = selection.conditions(where if isinstance(where, Mapping) else _many(where))
-    for name, values in wanted.items():
-        rows = selection.pick(table, rows, name, values)
-    if "count" not in used:
-        # A "no" under "no-show" may only be the default in an earlier export.
-        order = ["missed", "cancelled", "attended"] if main.role == "missed" else _ORDER
-        rows = selection.once_each(table, rows, find(id_column), order, notes)
-    rows = _with_bands(rows)
-    booked = rows[rows["outcome"].isin(COUNTED) & (rows["appointments"] > 0)]
-    _check_enough(booked, rows, main.name, bool(wanted), notes)
-    counted = _in_advance(booked, rows) if advance_only else booked
-
-    appointments, no_shows = (int(counted[name].sum()) for name in ("appointments", "no_shows"))
-    names = [str(name) for name in _many(by) if name != "hour" or "hour" not in rows]
-    groups = [selection.labels(table, name, counted, "--by") for name in names]
-    came, days = booked[booked["outcome"] == "attended"], booked.get("day", pd.Series()).dropna()
-    shown = {why: main.values[main.says == why] for why in COUNTED}
-    return Estimate(
-        appointments=appointments,
-        no_shows=no_shows,
-        no_show=no_shows / appointments,
-        interval=wilson(no_shows, appointments),
-        excluded=_excluded(rows),
-        column=next((name for name in wide if wide[name] == "missed"), main.name),
-        missed_values=attendance.spellings(main.name, shown["missed"], told) + main.filed,
-        attended_values=attendance.spellings(main.name, shown["attended"], told),
-        other_columns={use: name for use, name in used.items() if not wide or use != "count"},
-        by_booking=breakdown(counted, "booking", notes),
-        by_hour=pool(breakdown(counted, "hour", notes), no_shows / appointments),
-        by={str(labels.name): _by_group(labels, counted) for labels in groups},
-        where=wanted,
-        period=(f"{days.min():%Y-%m-%d}", f"{days.max():%Y-%m-%d}") if len(days) else None,
-        days=days.nunique() or None,
-        hours=pattern.hours(booked, notes),
-        consultations=pattern.consultations(came, notes),
-        by_lead=breakdown(booked, "lead time", []),
-        same_day=pattern.same_day(came, days.nunique()),
-        mixed=pattern.mixed(table, booked),
-        notes=tuple(notes),
-    )
+    try:
+        draft, rows = read(flags)
+        doubts.settled(trial, flags)
+    except Doubt as doubt:
+        path = "log.csv" if isinstance(log, pd.DataFrame) else str(log)
+        raise ValueError(doubts.worded(doubt, trial, flags, path)) from None
+    _note_totals(draft, rows)
+    return _summed(draft, rows, notes + [doubts.worded(n, trial, flags) for n in draft.notes])
 
 
-def as_parameters(message: object) -> str:
-    """One of `estimate`'s messages, naming a chapter's parameters in place of flags.
-
-    Examples
-    --------
-    >>> as_parameters("give --count-column NAME, and --day-first or --month-first")
-    'give -p count_column NAME, and -p day_first True or -p day_first False'
-    """
-    switches = {"day-first": "day_first True", "month-first": "day_first False"}
-    return re.sub(
-        r"(?<!\S)--([a-z-]+)",
-        lambda flag: "-p " + switches.get(flag[1], flag[1].replace("-", "_")),
-        str(message),
-    )
+def _flags(arguments: dict[str, Any]) -> Flags:
+    """The keywords that are set, with a list wherever there may be several values."""
+    flags = arguments | {"log": None, "advance_only": bool(arguments["advance_only"]) or None}
+    if isinstance(where := flags["where"], Mapping):
+        flags["where"] = [f"{name}={words.text(v)}" for name in where for v in _many(where[name])]
+    for name in doubts.LISTS:
+        flags[name] = [v for v in _many(flags[name]) if v != "" or name not in ("ignore", "where")]
+    return {name: value for name, value in flags.items() if value not in (None, "", [])}
 
 
-def _many(values: Values) -> list[str | int]:
+def _many(values: Any) -> list[Any]:
     if isinstance(values, Iterable) and not isinstance(values, str):
         return list(values)
     return [] if values is None else [values]
@@ -209,73 +156,117 @@ def _today(as_of: str | date | None) -> pd.Timestamp:
         raise ValueError(f"--as-of must be a date like 2024-03-31, not {as_of!r}") from None
 
 
-def _table(
-    log: object, sheet: str | None, encoding: str | None, ignore: list[str | int], notes: list[str]
-) -> pd.DataFrame:
+def _table(log: object, sheet: str | None, encoding: str | None, notes: list[str]) -> pd.DataFrame:
     if isinstance(log, pd.DataFrame):
         table = layout.name_columns(log).set_axis(range(1, len(log) + 1))
     elif isinstance(log, str | os.PathLike):
-        cells = files.read_cells(Path(log).expanduser(), sheet or None, encoding or None, notes)
-        table = layout.below_header(cells)
+        table = layout.below_header(
+            files.read_cells(Path(log).expanduser(), sheet, encoding, notes)
+        )
     else:
         raise TypeError(f"log must be a path or a DataFrame, not {type(log).__name__}")
-    table = layout.data_rows(table, notes)
-    return table.drop(columns=[layout.find(table, name) for name in ignore if name != ""])
+    return layout.data_rows(table, notes)
 
 
-def _with_bands(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.assign(no_shows=rows["appointments"] * (rows["outcome"] == "missed"))
+def _rows(draft: Draft) -> pd.DataFrame:
+    """The rows asked for. The ``booked`` stood on the day, and the ``counted`` give the rate."""
+    rows, advance_only = apply(draft.log, draft.reading), "advance_only" in draft.flags
+    for name, values in selection.conditions(draft.flags.get("where", [])).items():
+        rows = selection.pick(draft.log.table, rows, name, values)
+    booked = rows["outcome"].isin(COUNTED) & (rows["appointments"] > 0)
+    if "where" in draft.flags and rows["appointments"][booked].sum() < privacy.SMALLEST_GROUP:
+        raise ValueError("--where leaves fewer than three attended or missed; pick a wider group")
+    if not booked.any():
+        raise ValueError(f"no appointment was attended or missed (excluded: {_excluded(rows)})")
+    if advance_only and "lead" not in rows:
+        raise ValueError(
+            "--advance-only needs clear dates in a --date-column and a --booked-column"
+        )
+    counted = booked & (rows["lead"] > 0) if advance_only else booked
+    if not counted.any():
+        raise ValueError("no appointment was booked in advance; leave out --advance-only")
+    no_shows = rows["appointments"].where(rows["outcome"] == "missed", 0)
+    return rows.assign(no_shows=no_shows, booked=booked, counted=counted)
+
+
+def _excluded(rows: pd.DataFrame) -> dict[str, int]:
+    totals = rows.groupby("outcome")["appointments"].sum()
+    return {why: int(n) for why, n in totals.items() if n and why not in (*COUNTED, "repeated")}
+
+
+def _note_totals(draft: Draft, rows: pd.DataFrame) -> None:
+    """Say how many rows were left out, and whether the rate is in doubt."""
+    booked, found = rows[rows["booked"]], draft.reading
+    total, missed = booked["appointments"].sum(), booked["no_shows"].sum()
+    if found.identity and (again := (rows["outcome"] == "repeated").sum()):
+        names = found.identity[0][:1]
+        draft.note(f"Rows that repeat {names[0]!r} are left out: {again:,}", {"ignore": names})
+    if not 0 < missed <= total / 2:
+        draft.note(f"{'Most' if missed else 'No'} appointments are read as missed: check that")
+    overdue = (rows["outcome"] == "future") & ~(rows["earliest"] >= booked["earliest"].max())
+    unread = rows["appointments"][rows["outcome"].isin(OPEN) | overdue].sum()
+    if unread > SLIPS * total:
+        values = [v for v, why in found.meanings.items() if why in OPEN and words.is_plain(v)]
+        span = f"from {missed / (total + unread):.1%} to {(missed + unread) / (total + unread):.1%}"
+        fact = f"No outcome is known for {unread:,} of the bookings, so the rate could be {span}"
+        draft.note(fact, *({outcome: values} for outcome in COUNTED))
+
+
+def _summed(draft: Draft, rows: pd.DataFrame, notes: list[str]) -> Estimate:
     if "minute" in rows:
         rows["hour"] = (rows["minute"] // 60).astype("Int64")
     if "lead" in rows:
         rows["booking"] = pd.cut(rows["lead"], [-1, 0, np.inf], labels=["same day", "advance"])
         rows["lead time"] = pd.cut(rows["lead"], [-1, *_LEADS.values()], labels=list(_LEADS))
-    return rows
+    booked, counted, found = rows[rows["booked"]], rows[rows["counted"]], draft.reading
+    rows.loc[(rows["booked"] & ~rows["counted"]).to_numpy(), "outcome"] = "not booked in advance"
+    appointments, no_shows = (int(counted[name].sum()) for name in ("appointments", "no_shows"))
+    names = [str(n) for n in draft.flags.get("by", []) if n != "hour" or "hour" not in rows]
+    groups = [selection.labels(draft.table, name, counted, "--by") for name in names]
+    came, days = booked[booked["outcome"] == "attended"], booked.get("day", pd.Series()).dropna()
+    values, (low, high) = _values(draft), wilson(no_shows, appointments)
+    return Estimate(
+        appointments=appointments,
+        no_shows=no_shows,
+        no_show=no_shows / appointments,
+        interval=(float(low), float(high)),
+        excluded=_excluded(rows),
+        column=found.columns.get("status") or values["missed"][0],
+        missed_values=values.pop("missed", ()),
+        attended_values=values.pop("attended", ()),
+        excluded_values=values,
+        other_columns={
+            k: name for k, name in found.columns.items() if k not in ("status", "total")
+        },
+        by_booking=breakdown(counted, "booking", notes),
+        by_hour=pool(breakdown(counted, "hour", notes), no_shows / appointments),
+        by={str(labels.name): _by_group(labels, counted) for labels in groups},
+        where=selection.conditions(draft.flags.get("where", [])),
+        period=(f"{days.min():%Y-%m-%d}", f"{days.max():%Y-%m-%d}") if len(days) else None,
+        days=days.nunique() or None,
+        hours=pattern.hours(booked, notes),
+        consultations=pattern.consultations(came, notes),
+        by_lead=breakdown(booked, "lead time", []),
+        same_day=pattern.same_day(came, days.nunique()),
+        mixed=pattern.mixed(draft.table, booked),
+        notes=tuple(notes),
+    )
 
 
-def _excluded(rows: pd.DataFrame) -> dict[str, int]:
-    totals = rows.groupby("outcome")["appointments"].sum()
-    return {why: int(n) for why, n in totals.items() if n and why not in COUNTED}
-
-
-def _check_enough(
-    booked: pd.DataFrame, rows: pd.DataFrame, column: str, picked: bool, notes: list[str]
-) -> None:
-    """Refuse if nothing is left to count, and say if the rate is in doubt."""
-    total, missed = booked["appointments"].sum(), booked["no_shows"].sum()
-    if picked and total < privacy.SMALLEST_GROUP:
-        raise ValueError("--where leaves fewer than three attended or missed; pick a wider group")
-    if not total:
-        raise ValueError(
-            f"no appointment in column {column!r} was attended or missed (excluded: "
-            f"{_excluded(rows)}); export past appointments, or name another column with --column"
-        )
-    if missed > total / 2:
-        notes.append("Most appointments were read as missed: check the values, or give --missed.")
-    if not missed:
-        notes.append("No appointment was read as missed: the export may leave them out.")
-    overdue = (rows["outcome"] == "future") & ~(rows["earliest"] >= booked["earliest"].max())
-    unread = rows["outcome"].isin(["blank", "unknown"]) | overdue
-    if (doubt := rows["appointments"][unread].sum()) > evidence.MATERIAL * total:
-        notes.append(
-            f"The outcome is blank, unknown or still open for {doubt:,} of the appointments. With "
-            f"them, the rate could be from {missed / (total + doubt):.1%} to "
-            f"{(missed + doubt) / (total + doubt):.1%}; --attended and --missed settle that."
-        )
-
-
-def _in_advance(booked: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    """The advance bookings. The others are marked as excluded in ``rows``."""
-    if "booking" not in rows:
-        raise ValueError(
-            "--advance-only needs both dates: name them with --date-column and "
-            "--booked-column, and if need be add --day-first or --month-first"
-        )
-    advance = booked["booking"] == "advance"
-    if not advance.any():
-        raise ValueError("no appointment was booked in advance; leave out --advance-only")
-    rows.loc[booked.index[~advance], "outcome"] = "not booked in advance"
-    return booked[advance]
+def _values(draft: Draft) -> dict[str, tuple[str, ...]]:
+    """For each outcome, the values that are read so, without any free text."""
+    found, shown = draft.reading, defaultdict[str, tuple[str, ...]](tuple)
+    if "status" not in found.columns:
+        for name, why in found.meanings.items():
+            shown[why] += (f"the rest of {name}" if name == found.columns.get("total") else name,)
+        return dict(shown)
+    cells = draft.log.cells(found.columns["status"])
+    for why, held in cells.groupby(cells.map(found.meanings).replace(FINAL)):
+        shown[why] += privacy.spellings(held, attendance.told(draft.flags))
+    for rule in found.rules:
+        held = draft.log.cells(rule.column)[draft.log.cells(rule.column).isin(rule.values)]
+        shown[rule.outcome] += tuple(f"{rule.column}: {v}" for v in privacy.spellings(held))
+    return dict(shown)
 
 
 def _by_group(labels: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,213 +1,211 @@
-"""Each row's outcome: the attendance column's word, weighed against what other columns say.
+"""The rules by which other columns overrule the attendance column.
 
-A column that could change who counts as missed is either used or named in a note.
+A rule is adopted unasked only if its column can hardly be about anything else. One that could go
+either way is put to the user, and any other column that could change the rate is named in a note.
 """
 
-from collections.abc import Mapping
-from shlex import quote
+from collections.abc import Collection, Iterator
 
-import numpy as np
 import pandas as pd
 
-from lrsched_tools.logs import attendance, privacy, words
-from lrsched_tools.logs.attendance import COUNTED, among
+from lrsched_tools.logs import attendance, layout, privacy, reading, words
+from lrsched_tools.logs.attendance import PARTIAL, Column
+from lrsched_tools.logs.doubts import Doubt, Draft, Flags
+from lrsched_tools.logs.reading import ABSENT, CAME, COUNTED, FINAL, NOT_MISSED, OPEN, WEAK, Rule
 
-#: Doubt about more than this share of the appointments could move the rate materially.
-MATERIAL = 0.02
-_A_NO_SHOW = "means a no-show, add --missed VALUE"
-_FATES = ("missed", "cancelled")
-
-
-class Column:
-    """A column's texts, what each row's text means, and which rows hold a bare yes or no."""
-
-    def __init__(self, table: pd.DataFrame, name: str, told: Mapping[str, str]) -> None:
-        self.name, self.role, self.values = name, words.role(name), attendance.cells(table, name)
-        counts = attendance.tally(self.values)
-        self.keys = {words.key(value) or "blank" for value in counts}
-        self.meanings = attendance.interpret(name, counts, told)
-        self.filed: tuple[str, ...] = ()  # the words in other columns that are read as missed
-        self.says = np.array(pd.Series(self.values, dtype=object).map(self.meanings), object)
-        self.yes, self.no, self.told = (
-            among(self.values, *(v for v in counts if (words.key(v) or "blank") in group))
-            for group in (words.YES, words.NO, told)
-        )
-        # Under any other name, "DNA test" may be a kind of visit.
-        named = self.role in ("status", "cancelled", *COUNTED)
-        self.sure = self.told | among(
-            self.values, *(counts if named else filter(words.is_plain, counts))
-        )
-
-    def has(self, meaning: str) -> bool:
-        """Whether some value has this meaning."""
-        return meaning in self.meanings.values()
+#: Two columns that both say who came may differ in this share of the rows, by slips of entry.
+SLIPS = 0.02
+#: A column about this appointment contradicts it less than a tenth as often as a random one would.
+_FEW = 0.1
+#: If chance would give five contradictions, it gives none less than one time in a hundred.
+_TELLING = 5
+_VOID = ("cancelled", "not an appointment")
 
 
-def read_outcomes(
-    table: pd.DataFrame, name: str | None, told: dict[str, str], ahead: np.ndarray, notes: list[str]
-) -> tuple[Column, np.ndarray]:
-    """The attendance column and each row's outcome. ``ahead`` marks the rows not yet due."""
-    rank = attendance.ranks(table)
-    main = Column(table, name or attendance.choose_column(table, rank), told)
-    if attendance.has_nhs_codes(main.name, main.meanings):
-        notes.append(f"{main.name!r} is read as NHS codes: 5 and 6 attended, 3 and 7 missed.")
-    elsewhere = {word: meaning for word, meaning in told.items() if word not in main.keys}
-    rest = table.drop(columns=main.name)
-    others = [Column(table, name, elsewhere) for name in _witnesses(rest, rank, elsewhere)]
-    if lost := elsewhere.keys() - {word for other in others for word in other.keys}:
-        found = privacy.list_values(main.name, attendance.tally(main.values))
-        raise ValueError(f"column {main.name!r} has no value {min(lost)!r}; choose from {found}")
+class Evidence:
+    """Adds rules to a draft, and keeps the ``outcomes`` that they give."""
 
-    outcomes = main.says.copy()
-    outcomes[outcomes == "future"] = "overdue"
-    # A yes/no column has no word for cancelled or not yet due: such rows just hold its default.
-    outcomes[ahead & (main.yes | main.no | main.told | (outcomes == "overdue"))] = "future"
-    for other in others:
-        _cancel(main, other, outcomes, notes)
-    for other in others:
-        _complete(main, other, outcomes, notes)
-    for other in others:
-        _compare(main, other, outcomes, not name and rank.get(other.name, 0) > 1, notes)
-    attendance.check(main.name, main.values, outcomes, bool(told), notes)
-    _note_marks(rest.drop(columns=[other.name for other in others]), outcomes, notes)
-    outcomes[outcomes == ""] = "unknown"
-    outcomes[outcomes == "overdue"] = "future"
-    return main, outcomes
+    def __init__(self, draft: Draft, main: Column, rank: dict[str, int]) -> None:
+        self.draft, self.main, self.rank = draft, main, rank
+        self.outcomes = reading.outcomes(draft.log, draft.reading)
+        self.sample = words.sample(draft.table.drop(columns=main.name), 1000)
+
+    def gather(self) -> pd.Series:
+        """Weigh each column that speaks of an appointment's fate. The user's word is final."""
+        asked = list(self._asked())
+        others = [Column(self.draft.log.cells(n)) for n in self.sample if self._speaks(n)]
+        for other in others:
+            told = [value for rule in asked if rule.column == other.name for value in rule.values]
+            other.meanings |= dict.fromkeys(told, "on request")
+            self._cancel(other)
+        for other in others:
+            self._complete(other)
+        for rule in asked:
+            self._adopt(rule)
+        for other in others:
+            self._compare(other)
+        for name in self.sample:
+            self._note_marks(name)
+        return self.outcomes
+
+    def _speaks(self, name: str) -> bool:
+        role, cells = words.role(name), set(words.each(self.sample[name]))
+        history = words.looks_back(name) and any(c.isdecimal() and int(c) > 1 for c in cells)
+        named = name in self.rank or role == "reason" or (role == "cancelled" and not history)
+        said = (words.status(cell) for cell in cells if cell[1:] and not cell[-1].isdigit())
+        return role != "other" and (named or not {"missed", "cancelled"}.isdisjoint(said))
+
+    def _asked(self) -> Iterator[Rule]:
+        """The user's rules: ``COLUMN=VALUE``, ``COLUMN=*``, or a word from another column."""
+        for typed, outcome in attendance.told(self.draft.flags).items():
+            if (words.key(typed) or "blank") in self.main.keys.values():
+                continue
+            name, _, value = typed.rpartition("=")
+            key = words.key(value) or "blank"
+            is_word = key not in {*words.FLAGS, "blank"} and not key[-1].isdigit()
+            anywhere = [other for other in self.sample if is_word or self._speaks(other)]
+            over, found = OPEN if outcome == "attended" and not name else (), []
+            for column in [layout.find(self.sample, name)] if name else anywhere:
+                values = _matching(self.draft.log.cells(column), value)
+                found += [Rule(column, values, outcome, over)] if values else []
+            if not found:
+                held = privacy.list_values(self.sample[column] if name else self.main.cells)
+                raise ValueError(f"column {name or self.main.name!r} has no value {key!r}: {held}")
+            yield from found
+
+    def _adopt(self, rule: Rule, *otherwise: Flags) -> None:
+        """Apply a rule. If it could be read ``otherwise``, it is a guess and gets a note."""
+        if (rows := rule.rows(self.draft.log, self.outcomes)).any():
+            self.outcomes[rows] = rule.outcome
+            self.draft.reading.rules.append(rule)
+            if otherwise:
+                fact = f"Rows read as {rule.outcome} because of {rule.column!r}: {rows.sum():,}"
+                self.draft.note(fact, *otherwise)
+
+    def _cancel(self, other: Column) -> None:
+        """Take out the rows that another column marks as cancelled, or as not yet due."""
+        for outcome in _VOID:
+            marks, over = other.cells.isin(_sure(other, outcome)), [*OPEN, *WEAK, "future"]
+            if not self.main.values("cancelled"):  # A column with its own word for it knows best.
+                # Some systems file every no-show as a cancellation too.
+                over += ["attended"] if marks[self.outcomes == "missed"].all() else COUNTED
+            if 0 < marks.mean() < 1:  # A link to cancel with would mark every row.
+                self._weigh(other, Rule(other.name, _sure(other, outcome), outcome, over))
+        if other.values(*CAME):  # Then "booked" there means that nobody has come yet.
+            defaults = WEAK if other.values(*ABSENT) else [NOT_MISSED]
+            self._weigh(other, Rule(other.name, other.values("overdue"), "future", defaults))
+
+    def _weigh(self, other: Column, rule: Rule) -> None:
+        """Follow a rule that takes rows out, or put it to the user, or leave it."""
+        marks, stated = other.cells.isin(rule.values), self.outcomes.isin(COUNTED)
+        clashes, by_chance = (marks & stated).sum(), marks.sum() * stated.mean()
+        taken = self.outcomes[rule.rows(self.draft.log, self.outcomes)]
+        absent, moved = taken.isin(ABSENT).sum(), "moved" in words.kinds(other.name)
+        if _is_about_this_appointment(other) and not (moved and clashes):
+            # A visit that took place was not cancelled, and a missed one is often booked again.
+            came = (taken == "attended").sum() > _FEW * marks.sum()
+            again = "rebook" in words.key(other.name) or absent == self.outcomes.isin(ABSENT).sum()
+            certain = not came and not (moved and absent and again)
+        elif clashes > _FEW * by_chance:
+            return  # It is about something else, or about the appointment that came before.
+        else:
+            certain = by_chance >= _TELLING and not absent
+        if certain or not taken.isin([*CAME, *ABSENT]).any():
+            self._adopt(rule, {"ignore": [other.name]})
+        else:
+            fact = f"{other.name!r} marks {len(taken):,} of the rows, which may have been cancelled"
+            self.draft.ask(fact, {"ignore": [other.name]}, _excluding(other.cells, rule.values))
+
+    def _complete(self, other: Column) -> None:
+        """Let another column find no-shows among the cancelled, and decide rows that are open."""
+        filed, came = ["cancelled"], list(CAME)
+        if other.role == "cancelled":  # Its "no show" outweighs a flag that was never set.
+            filed, came = ["cancelled", NOT_MISSED], ["attended"]
+        missed = other.values("missed")
+        if self.main.values("missed"):  # That column could have said so: a bare yes will not do.
+            missed = {value for value in missed if other.keys[value] not in words.YES}
+        for outcome, values, over, opposite in (
+            ("missed", missed, filed, came),
+            ("missed", _sure(other, "missed"), OPEN, came),
+            ("attended", _sure(other, "attended"), OPEN, ABSENT),
+        ):
+            if not values:
+                continue
+            # A word that often stands beside the opposite outcome is about something else.
+            against = self.outcomes.isin(opposite)
+            shares = against.groupby(other.cells.where(other.cells.isin(values))).mean()
+            credible = set(shares.index[shares <= _FEW * against.mean()])
+            telling = other.cells.isin(credible).sum() * against.mean() >= _TELLING
+            if over is filed or telling or _is_about_this_appointment(other):
+                self._adopt(Rule(other.name, credible, outcome, over), {"ignore": [other.name]})
+
+    def _compare(self, other: Column) -> None:
+        """Speak up where another column still disagrees. A rival could be the attendance column."""
+        main, says = self.main.name, other.cells.map(other.meanings)
+        rival = "column" not in self.draft.flags and self.rank.get(other.name, 0) > PARTIAL
+        either = {"column": main}, {"column": other.name}
+        neither = self.outcomes.isin(WEAK) & says.isin(WEAK) & (says != self.outcomes)
+        if rival and 0 < neither.sum() <= self.outcomes.isin(CAME).sum() / 2:
+            self._adopt(Rule(other.name, other.values(*WEAK), "unknown", WEAK), *either)
+        counted = self.outcomes.isin([*CAME, *ABSENT])
+        decided = counted & (other.cells.isin(_sure(other, *COUNTED)) | neither)
+        differs = decided & (says.isin(CAME) != self.outcomes.isin(CAME))
+        if rival and differs.sum() > SLIPS * counted.sum():
+            fact = f"{main!r} and {other.name!r} disagree on {differs.sum():,} of the rows"
+            raise Doubt(f"the attendance column is ambiguous: {fact}", *either)
+        void = counted & says.isin(_VOID)
+        if rows := (differs | void).sum():
+            fact = f"{main!r} is followed, but {other.name!r} disagrees on {rows:,} of the rows"
+            excluding = _excluding(other.cells, other.values(*_VOID))
+            self.draft.note(fact, excluding if void.any() else either[1])
+
+    def _note_marks(self, name: str) -> None:
+        """Name a column that, whatever its name, marks some rows of one outcome and of no other.
+
+        A log with no cancellations may hide them among the counted, and one with no no-shows may
+        hide them among the cancelled.
+        """
+        cells = words.cells(self.sample[name])
+        fates, marked = self.outcomes[cells.index].replace(FINAL), cells != cells.mode()[0]
+        if fates[marked].nunique() != 1 or words.role(name) in ("duration", "began", "end"):
+            return
+        fate = fates[marked].iloc[0]
+        fact, share = f"{name!r} marks only rows that are read as {fate}", (fates == fate).mean()
+        dated = cells[marked].str.count(r"\d").gt(5).all()
+        named = words.role(name) == "status" or "cancelled" in words.kinds(name)
+        striking = (dated or named or share ** marked.sum() < 0.05) and marked.mean() < share < 1
+        if fate == "cancelled" and not self.outcomes.isin(ABSENT).any():
+            codes = privacy.codes(cells[marked])
+            self.draft.note(fact, *({"missed": [f"{name}={code}"]} for code in codes))
+        elif fate in COUNTED and striking and (self.outcomes != "cancelled").all():
+            whole = self.draft.log.cells(name)
+            self.draft.note(fact, _excluding(whole, set(whole) - {cells.mode()[0]}))
 
 
-def _witnesses(table: pd.DataFrame, rank: Mapping[str, int], told: Mapping[str, str]) -> list[str]:
-    """The columns that speak of an appointment's fate, by their names or in their cells."""
-    found = []
-    for name, column in words.sample(table, 1000).items():
-        role, cells = words.role(name), set(words.each(column))
-        plural = name.lower().endswith("s") or "count" in words.kinds(name)
-        history = plural and any(cell.isdecimal() and cell not in words.FLAGS for cell in cells)
-        texts = [cell for cell in cells if cell[1:] and not cell[-1].isdigit()]
-        named = name in rank or role == "reason" or (role == "cancelled" and not history)
-        speaks = role != "other" and (named or any(words.status(cell) in _FATES for cell in texts))
-        if speaks or told.keys() & set(map(words.key, texts)) - words.FLAGS:
-            found.append(name)
-    return found
+def _sure(other: Column, *meanings: str) -> set[str]:
+    """The values that surely have a meaning. Under most names, "DNA test" is a kind of visit."""
+    named = other.role in ("status", "cancelled", *COUNTED)
+    return {value for value in other.values(*meanings) if named or words.is_plain(value)}
 
 
-def _overrule(other: Column, rows: np.ndarray, outcomes: np.ndarray, notes: list[str]) -> None:
-    for meaning, count in attendance.tally(other.says[rows]).items():
-        notes.append(
-            f"Read as {meaning} because of column {other.name!r}: {count:,} of the rows; "
-            f"--ignore {quote(other.name)} stops that."
-        )
-    outcomes[rows] = other.says[rows]
+def _is_about_this_appointment(other: Column) -> bool:
+    """Whether the name leaves no room for the patient's history, or for a form's status."""
+    if other.role != "cancelled":
+        return None not in words.kinds(other.name)
+    return not (words.looks_back(other.name) and {*other.keys.values()} <= {*words.FLAGS, "blank"})
 
 
-def _cancel(main: Column, other: Column, outcomes: np.ndarray, notes: list[str]) -> None:
-    """Take out the rows that another column marks as cancelled, or as not yet due."""
-    rows = among(other.says, "cancelled", "not an appointment")
-    rows &= other.sure & (outcomes != other.says)
-    replaced = (
-        "moved" in words.kinds(other.name) and (rows & ~main.no & among(outcomes, *COUNTED)).any()
-    )
-    if rows.all() or replaced:  # something like a link to cancel with, or the new appointment
-        return
-    if main.has("cancelled"):  # a column with its own word for it knows best
-        rows &= ~among(outcomes, *COUNTED, "cancelled") | main.no
-    missed = (main.says == "missed") & ~main.no & (main.values != "")
-    if rows[missed].all():  # this system files every no-show as a cancellation
-        rows &= ~missed
-    if other.has("attended"):
-        default = among(outcomes, *(COUNTED if other.has("missed") else ["attended"]))
-        rows |= (other.says == "future") & main.no & default
-    _overrule(other, rows | (other.says == "on request"), outcomes, notes)
+def _matching(cells: pd.Series, typed: str) -> set[str]:
+    """The values meant by a typed one. "*" is any mark, and "(cancelled)" any word for that."""
+    if typed in ("*", "(cancelled)"):
+        marks = filter(words.is_mark, cells.unique())
+        return {value for value in marks if typed == "*" or words.status(value) == "cancelled"}
+    return {v for v in cells.unique() if words.key(v or "blank") == words.key(typed or "blank")}
 
 
-def _complete(main: Column, other: Column, outcomes: np.ndarray, notes: list[str]) -> None:
-    """Let another column decide rows that are open, and find no-shows among the cancelled."""
-    undecided = among(outcomes, "blank", "overdue", "unknown", "") & other.sure & ~other.no
-    filed = (outcomes == "cancelled") & ~other.no & ~(other.yes & main.has("missed"))
-    # Words that also stand beside patients who came are about something else.
-    stray = attendance.tally(other.values[(outcomes == "attended") & (other.says == "missed")])
-    filed &= other.sure | ~among(other.values, *stray)
-    if other.role == "cancelled" or other.told.any():
-        filed |= (outcomes == "attended") & (main.no | (main.values == "") | other.told)
-    rows = (other.says == "missed") & (undecided | filed) | (other.says == "attended") & undecided
-    _overrule(other, rows, outcomes, notes)
-    wordings = attendance.spellings(other.name, other.values[rows & (other.says == "missed")], {})
-    main.filed += tuple(f"{other.name}: {wording}" for wording in wordings)
-
-
-def _compare(
-    main: Column, other: Column, outcomes: np.ndarray, rival: bool, notes: list[str]
-) -> None:
-    """Speak up where another column still disagrees, or is not understood."""
-    counted, decided = among(outcomes, *COUNTED), among(other.says, *COUNTED)
-    differs = (other.says != outcomes) & (decided | (other.says == "cancelled"))
-    differs &= (other.sure | main.no) & (other.says != main.says)
-    pending = (other.says == "future") & (outcomes == "attended") & main.no
-    differs |= pending & (pending.sum() < (outcomes == "attended").sum())
-    neither = differs & counted & main.no & other.no
-    if rival and 0 < neither.sum() <= (outcomes == "attended").sum() / 2:
-        outcomes[neither] = "unknown"
-        notes.append(
-            f"Excluded as unknown: {neither.sum():,} with no in both {main.name!r} and "
-            f"{other.name!r}. To go by one of them alone, name it with --column."
-        )
-        differs &= ~neither
-    differs &= np.where(other.no, main.no & counted, counted | (other.says == "missed"))
-    if rival and (differs & decided & counted).sum() > MATERIAL * counted.sum():
-        raise ValueError(
-            f"the attendance column is ambiguous: {main.name!r} and {other.name!r} disagree on "
-            f"{differs.sum():,} of the rows; add --column {quote(main.name)}, "
-            f"or --column {quote(other.name)}"
-        )
-    if differs.any():
-        held = privacy.list_values(other.name, attendance.tally(other.values[differs]))
-        ticked = _unmarked(other.name, other.values) if other.role == "cancelled" else "--column"
-        remedy = ticked if other.yes.any() else "--missed VALUE, or --exclude VALUE"
-        notes.append(
-            f"Column {other.name!r} disagrees with {main.name!r}, which is followed, on "
-            f"{differs.sum():,} of the rows: it holds {held}. To follow it instead, add {remedy}."
-        )
-    if other.role in ("cancelled", "reason"):
-        unread = (main.says == "cancelled") & ~other.yes & ~other.no & (not main.has("missed"))
-        remedy = _A_NO_SHOW
-    else:
-        unread = counted & (other.role in ("status", "missed") and not main.has("cancelled"))
-        remedy = f"marks a cancellation, keep the others with {_unmarked(other.name, other.values)}"
-    unread &= ~among(other.values, *filter(words.status, other.meanings))
-    if (unread := unread & ~decided & ~other.told).any():
-        held = privacy.list_values(other.name, attendance.tally(other.values[unread]))
-        notes.append(f"Column {other.name!r} also holds {held}. If one {remedy}.")
-
-
-def _unmarked(name: str, cells: np.ndarray) -> str:
-    """The flag that keeps the rows with a column's usual value."""
-    counts = attendance.tally(cells)
-    usual = max(counts, key=lambda cell: counts[cell])
-    value = (usual or "blank") if usual in privacy.codes(name, counts) else "VALUE"
-    return f"--where {quote(f'{name}={value}')}"
-
-
-def _note_marks(table: pd.DataFrame, outcomes: np.ndarray, notes: list[str]) -> None:
-    """Name any column that, whatever its name, marks some rows of one outcome and of no other."""
-    sample = words.sample(table.set_axis(range(len(table))))
-    fates = outcomes[sample.index]
-    # With no cancellations, they may hide among the counted; with no no-shows, among the cancelled.
-    if "cancelled" in outcomes and "missed" in outcomes:
-        return
-    suspects = ["cancelled"] if "cancelled" in outcomes else COUNTED
-    for name in (n for n in sample if words.role(n) not in ("duration", "began", "end")):
-        cells = words.each(sample[name])
-        marked = cells != pd.Series(cells).mode()[0]
-        hit = set(fates[marked])
-        if len(hit) != 1 or (fate := hit.pop()) not in suspects:
-            continue
-        share = (fates == fate).mean()
-        dated = all(sum(map(str.isdigit, cell)) > 5 for cell in cells[marked])
-        striking = dated or "cancelled" in words.kinds(name) or share ** marked.sum() < 0.05
-        if fate == "cancelled":
-            held = privacy.list_values(name, attendance.tally(cells[marked]))
-            notes.append(f"Column {name!r} also holds {held}. If one {_A_NO_SHOW}.")
-        elif striking and marked.mean() < share < 1:
-            notes.append(
-                f"Column {name!r} marks only some of the rows read as {fate}. "
-                f"If they are cancellations, add {_unmarked(name, cells)}."
-            )
+def _excluding(cells: pd.Series, values: Collection[str]) -> Flags:
+    """The flag that leaves out the rows with these values, if it shows nothing personal."""
+    shown = [code for code in privacy.codes(cells[cells.isin(values)]) if code != words.A_TIME]
+    if len(shown) < len(values):
+        shown = [any_ for any_ in ("*", "(cancelled)") if _matching(cells, any_) == values][:1]
+    return {"exclude": [f"{cells.name}={value}" for value in shown]}

@@ -10,6 +10,7 @@ import zlib
 from collections import Counter
 from itertools import islice
 from pathlib import Path
+from shlex import quote
 
 import charset_normalizer
 import pandas as pd
@@ -17,7 +18,7 @@ import pandas as pd
 from lrsched_tools.logs import attendance, counts, layout, words
 
 MAX_BYTES = 300_000_000
-MAX_CELLS = 50_000_000
+MAX_TABLE_CELLS = 50_000_000  # rows times columns; each takes up to 100 bytes once it is read
 _BOMS = {b"\xff\xfe\0\0": "utf-32", b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
 _CODE_PAGES = ["cp1252", "gb18030", "cp950", "cp1250", "cp1251", "cp932", "cp949"]
 _REMEDY = "export the log again as CSV or xlsx"
@@ -75,7 +76,7 @@ def _check_extent(workbook: zipfile.ZipFile) -> None:
         start = workbook.open(name).read(4096)
         if corner := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', start):
             width = sum((c - 64) * 26**i for i, c in enumerate(reversed(corner[1])))
-            _check_size(width * int(corner[2]), MAX_CELLS, "cells")
+            _check_size(width * int(corner[2]), MAX_TABLE_CELLS, "cells")
 
 
 def _read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> pd.DataFrame:
@@ -95,9 +96,10 @@ def _read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> pd.DataF
         names = [name for name in book.sheet_names if sheet in (None, name)]
         if len(names) > 1:
             names = [name for name in names if _holds_a_log(cells(name, 1000))]
-            notes += [f"Read the sheet {name!r}; --sheet names another." for name in names]
+            notes += [f"Of several sheets, only {name!r} looks like a log." for name in names]
         if len(names) != 1:
-            raise ValueError(f"choose one of the sheets {book.sheet_names} with --sheet")
+            flags = " or ".join(f"`--sheet {quote(name)}`" for name in names or book.sheet_names)
+            raise ValueError(f"choose one of the sheets {book.sheet_names}: add {flags}")
         return cells(names[0])
     except CalamineError:
         raise ValueError(_DAMAGED) from None
@@ -128,7 +130,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
             data.decode()
         except UnicodeDecodeError:
             encoding = _guess_code_page(data)
-            notes.append(f"The file is not valid UTF-8: read as {encoding}; --encoding sets that.")
+            notes.append(f"The file is not UTF-8, and is read as with `--encoding {encoding}`.")
     if encoding:
         data = data.decode(encoding, "replace").encode()
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"")
@@ -171,7 +173,7 @@ def _split(data: bytes) -> pd.DataFrame:
 
     separator = max(widths, key=regularity)
     width = max(widths[separator])
-    _check_size(width * max(data.count(b"\n"), data.count(b"\r")), MAX_CELLS, "cells")
+    _check_size(width * max(data.count(b"\n"), data.count(b"\r")), MAX_TABLE_CELLS, "cells")
     try:
         return pd.read_csv(
             io.BytesIO(data),

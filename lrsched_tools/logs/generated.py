@@ -17,6 +17,18 @@ def generate_log(rows: int = 3000, seed: int = 1, *, full_day: bool = False) -> 
     eighth are made on the day, no-shows rise from 22% to 38% with the lead time, and consultations
     last 13 minutes on average, with a standard deviation of half that.
 
+    Parameters
+    ----------
+    rows, seed
+        The number of appointments, and the seed of their random outcomes.
+    full_day
+        Whether to invent the larger clinic.
+
+    Returns
+    -------
+    DataFrame
+        A row for each appointment, as `estimate` reads it.
+
     Examples
     --------
     >>> list(generate_log(10))

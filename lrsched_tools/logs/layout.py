@@ -58,8 +58,10 @@ def _header_row(top: list[list[str]]) -> int:
             heads = words.key(below(i, column)) in words.FLAGS or _NUMBER.match(below(i, column))
             is_value = column.count(cell) > 1 or words.is_plain(cell)
             named = privacy.is_name(cell) and words.key(cell) not in words.FLAGS
-            score += named and bool(heads and column.count(cell) == 1 or not is_value)
-            score -= bool(_NUMBER.match(cell))
+            if _NUMBER.match(cell):
+                score -= 1
+            elif named and ((heads and column.count(cell) == 1) or not is_value):
+                score += 1
         return score
 
     for i, (row, under) in enumerate(pairwise(top)):  # two lines may fill a header together

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from lrsched.clock import clock_time
@@ -11,10 +12,23 @@ from lrsched_tools.logs import privacy, timing, words
 
 @dataclass(frozen=True)
 class Hours:
-    """The usual day. Each stretch between ``breaks`` is a whole number of slots.
+    """The clinic's usual day.
 
-    If the times fit no one length, ``slot_minutes`` is None and the rest are to the half hour.
-    ``per_slot`` is the mean number of appointments in one slot of one day.
+    Attributes
+    ----------
+    opens, closes, breaks
+        When the first slot starts and the last ends, and the start and end of each break.
+    slot_minutes
+        The length of a slot. If the times fit no one length, it is None, and the rest are to the
+        half hour.
+    per_slot
+        The mean number of appointments in one slot of one day.
+
+    Examples
+    --------
+    >>> from lrsched_tools.logs import estimate, generate_log
+    >>> print(estimate(generate_log(300, full_day=True)).hours)
+    08:30 to 16:30, 15-minute slots, break 12:30-13:30
     """
 
     opens: str
@@ -31,7 +45,21 @@ class Hours:
 
 @dataclass(frozen=True)
 class Consultations:
-    """Lengths of consultations. Unless ``measured``, they are round numbers: the lengths booked."""
+    """The lengths of the consultations that took place.
+
+    Attributes
+    ----------
+    count, mean_minutes, sd_minutes
+        Their number, mean and standard deviation.
+    measured
+        False if they are round numbers, and so the lengths that were booked.
+
+    Examples
+    --------
+    >>> from lrsched_tools.logs import estimate, generate_log
+    >>> print(estimate(generate_log(300, full_day=True)).consultations.measured)
+    True
+    """
 
     count: int
     mean_minutes: float
@@ -50,7 +78,19 @@ class Consultations:
 
 @dataclass(frozen=True)
 class SameDay:
-    """Patients who booked on the day and came: the mean for a day, and for each hour of it."""
+    """Patients who booked on the day and came.
+
+    Attributes
+    ----------
+    per_day, by_hour
+        Their mean number in a day, and in each hour of it.
+
+    Examples
+    --------
+    >>> from lrsched_tools.logs import estimate, generate_log
+    >>> print(estimate(generate_log(300, full_day=True)).same_day.per_day > 0)
+    True
+    """
 
     per_day: float
     by_hour: dict[int, float]
@@ -63,6 +103,26 @@ def _usual(counts: pd.Series) -> pd.Series:
     """The times that are not strays: those a fifth as busy as a typical appointment's, or more."""
     ordered = counts.sort_values()
     return counts[counts >= ordered[ordered.cumsum() >= ordered.sum() / 2].iloc[0] / 5]
+
+
+def _spacing(rows: pd.DataFrame, slot: int) -> int | None:
+    """The gap between one day's appointments, if it is nearly always the same, and over a slot."""
+    if "label" not in rows:
+        return None
+    starts = rows[["label", "minute"]].dropna().drop_duplicates().sort_values("minute")
+    gaps = starts.groupby("label", observed=True)["minute"].diff().dropna()
+    if len(gaps) < 10 or (usual := gaps.mode().iloc[0]) <= slot:
+        return None
+    return int(usual) if (gaps < usual).mean() <= 0.1 and (gaps == usual).mean() >= 0.5 else None
+
+
+def _lasting(rows: pd.DataFrame, starts: pd.Index, slot: int) -> np.ndarray:
+    """How long an appointment at each time usually lasts: a slot, or longer if the log says so."""
+    if "length" not in rows:
+        return np.full(len(starts), slot)
+    return np.fmax(
+        rows["length"].groupby(rows["minute"] // 1).median().reindex(starts).to_numpy(), slot
+    )
 
 
 def hours(rows: pd.DataFrame, notes: list[str]) -> Hours | None:
@@ -81,15 +141,19 @@ def hours(rows: pd.DataFrame, notes: list[str]) -> Hours | None:
         if len(counts) < 4:  # a time for each session, perhaps
             return None
         slot, counts = 30, _usual(every.groupby(every.index // 30 * 30).sum())
+    elif visit := _spacing(rows, slot):  # Days that start at different times interleave.
+        slot = visit
     starts = [counts.index[0]]
     for minute in counts.index:
         if minute >= starts[-1] + slot:
             starts.append(minute)
-    # In a thin log, a slot may be empty by chance.
+    # In a thin log, a slot may be empty by chance. And a long visit is not a break.
+    busy_until = counts.index + _lasting(rows, counts.index, slot)
     breaks = [
         (start + slot, end)
         for start, end in pairwise(starts)
         if (end - start) % slot or counts.median() * ((end - start) / slot - 1) >= 4
+        if busy_until[counts.index < end].max() < end
     ]
     opens, closes = starts[0], starts[-1] + slot
     shut = [(0, opens), *breaks, (closes, 24 * 60)]

@@ -1,7 +1,8 @@
 """What of a log may appear in a result or a message: categories, never one patient's details."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -66,23 +67,38 @@ def list_columns(table: pd.DataFrame) -> str:
     return ", ".join(repr(name[:40]) for name in names[:30]) + (", ..." if names[30:] else "")
 
 
-def codes(name: str, counts: Mapping[str, int]) -> list[str]:
-    """The values of a column that are plainly codes, and so may be shown."""
+def codes(cells: pd.Series) -> list[str]:
+    """The values in a column that are plainly codes, and so may be shown, the commonest first."""
+    counts = Counter(words.each(cells).tolist())
 
     def is_code(value: str) -> bool:
-        if is_personal(name) or len(counts) > 20:
+        if is_personal(str(cells.name)) or len(counts) > 20:
             return False
         repeated = counts[value] > (1 if len(value) <= 25 else 9) and len(value) <= 80
         return (repeated and not re.search(r"\d\d|@", value)) or len(value) <= 3
 
-    return [value for value in counts if is_code(value) or words.is_plain(value)]
+    return [
+        v or "blank"
+        for v, _ in counts.most_common()
+        if is_code(v) or words.is_plain(v) or v == "blank"
+    ]
 
 
-def list_values(name: str, counts: Mapping[str, int]) -> str:
+def list_values(cells: pd.Series) -> str:
     """A column's `codes`, with their numbers of rows."""
-    rows = {repr(value or "blank"): counts[value] for value in codes(name, counts)}
-    rows["text that could be personal"] = sum(counts.values()) - sum(rows.values())
+    counts = Counter(words.each(cells, lambda cell: cell or "blank").tolist())
+    rows = {repr(value): counts[value] for value in codes(cells)}
+    rows["text that could be personal"] = len(cells) - sum(rows.values())
     return ", ".join(f"{value} ({count:,})" for value, count in rows.items() if count)
+
+
+def spellings(cells: pd.Series, told: Iterable[str] = ()) -> tuple[str, ...]:
+    """The values to show as read one way: codes and those that the user gave, once each."""
+    first: dict[str, str] = {}
+    merged = words.each(cells, lambda cell: first.setdefault(words.key(cell), cell or "blank"))
+    safe = {*codes(pd.Series(merged, name=cells.name)), *(first.get(words.key(v)) for v in told)}
+    shown = tuple(first[key] for key in sorted(first) if first[key] in safe)
+    return (*shown, "(other wordings)") if len(shown) < len(first) else shown
 
 
 def safe_groups(name: str, labels: pd.Series, weights: pd.Series, flag: str = "--by") -> pd.Series:

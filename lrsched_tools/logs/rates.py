@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from statistics import NormalDist
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lrsched.clock import minute_of_day, slot_starts
@@ -21,7 +22,7 @@ def wilson(missed: Any, total: Any) -> tuple[Any, Any]:
     spread = _Z * (missed * (total - missed) / total + _Z**2 / 4) ** 0.5
     low, high = (centre - spread) / (total + _Z**2), (centre + spread) / (total + _Z**2)
     # Rounding must not leave a rate of exactly 0 or 1 outside its own interval.
-    return abs(low) * (missed > 0), 1 - abs(1 - high) * (missed < total)
+    return np.where(missed > 0, low, 0.0), 1 - np.where(missed < total, 1 - high, 0.0)
 
 
 def rates_by(labels: pd.Series, counts: pd.DataFrame) -> pd.DataFrame:
@@ -89,6 +90,8 @@ class Estimate:
         Rates by how long ahead the booking was made.
     mixed
         The number of doctors, sites and the like that are still mixed together, by column.
+    excluded_values
+        The values that are read as neither attended nor missed, by reason.
 
     Examples
     --------
@@ -119,6 +122,7 @@ class Estimate:
     same_day: SameDay | None = None
     by_lead: pd.DataFrame | None = None
     mixed: dict[str, int] = field(default_factory=dict)
+    excluded_values: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def per_slot(self, slots: int, start: str, slot_minutes: int) -> tuple[float, ...]:
         """One no-show rate per slot, for `Clinic`: the pooled rate of the hour it starts in.
@@ -168,6 +172,10 @@ class Estimate:
             "Column used": repr(self.column),
             "Read as missed": ", ".join(map(repr, self.missed_values)),
             "Read as attended": ", ".join(map(repr, self.attended_values)),
+            "Read as neither": "; ".join(
+                f"{', '.join(map(repr, values))} ({why})"
+                for why, values in self.excluded_values.items()
+            ),
             "Also used": ", ".join(f"{name!r} ({use})" for use, name in self.other_columns.items()),
         }
         extras = {
@@ -189,6 +197,16 @@ class Estimate:
 
 def readable(rates: pd.DataFrame) -> pd.DataFrame:
     """One of an estimate's tables, with plain headings and percentages.
+
+    Parameters
+    ----------
+    rates
+        A table such as ``by_hour`` or ``by_lead``.
+
+    Returns
+    -------
+    DataFrame
+        The same rows, as text.
 
     Examples
     --------

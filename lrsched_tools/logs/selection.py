@@ -1,21 +1,21 @@
 """Which rows count: those that ``--where`` picks, and each appointment only once."""
 
 import calendar
-from collections.abc import Iterable, Mapping
-from shlex import quote
+from collections.abc import Iterable
 
 import pandas as pd
 
-from lrsched_tools.logs import attendance, layout, privacy, words
+from lrsched_tools.logs import layout, privacy, reading, words
+from lrsched_tools.logs.doubts import Draft
+
+_MOST_ROWS = 5  # that one appointment has, on average: one for each procedure
+_MOST_KINDS = 5  # of patient, such as new and returning, in a column that names nobody
 
 
-def conditions(where: Mapping[str, object] | Iterable[object]) -> dict[str, tuple[str, ...]]:
+def conditions(where: Iterable[object]) -> dict[str, tuple[str, ...]]:
     """The values asked for in each column."""
-    if isinstance(where, Mapping):
-        lists = {name: v if isinstance(v, list | tuple | set) else [v] for name, v in where.items()}
-        return {name: tuple(map(words.text, values)) for name, values in lists.items()}
     wanted: dict[str, tuple[str, ...]] = {}
-    for condition in filter(None, where):
+    for condition in where:
         name, equals, value = (part.strip() for part in str(condition).partition("="))
         if not (name and equals):
             raise ValueError(f"--where takes COLUMN=VALUE, like weekday=Monday, not {condition!r}")
@@ -55,69 +55,49 @@ def pick(table: pd.DataFrame, rows: pd.DataFrame, name: str, values: Iterable[st
         privacy.safe_groups(str(groups.name), groups.astype(str), rows["appointments"], "--where")
     keys = pd.Series(words.each(groups, words.key), rows.index)
     if missing := wanted.keys() - set(keys):
-        found = privacy.list_values(name, attendance.tally(words.each(groups)))
+        found = privacy.list_values(groups)
         raise ValueError(f"no row has {name}={wanted[min(missing)]}; give --where one of {found}")
     return rows[keys.isin(wanted)]
 
 
-def once_each(
-    table: pd.DataFrame, rows: pd.DataFrame, name: str | None, order: list[str], notes: list[str]
-) -> pd.DataFrame:
-    """One row for each appointment. If its rows disagree, the outcome first in ``order`` stands."""
-    patients = [column for column in table if privacy.is_patient(column)]
-    named = [column for column in table if words.role(column) == "id"]
-    ids = [name] if name else sorted(named, key=lambda column: len(words.key(column)) < 5)[:1]
-    # Numbers may start again each day, and a bare "id" may be the patient's.
-    when = ["label", "minute"] if not ids or words.key(ids[0]) == "id" else ["label"]
-    when = [] if name else [part for part in when if part in rows]
-    sure = name or "label" in when or (ids and words.key(ids[0]) != "id")
-    ids = ids or patients[:1] * (len(when) == 2)
-    if not (ids and sure):
-        _note_repeats(table.loc[rows.index], rows, notes)
-        return rows
-    keys = rows[when].assign(id=table[ids[0]])
-    keys = keys[keys["id"].duplicated(keep=False)]
-    if patients and not name:
-        keys = keys.assign(patient=table[patients[0]].loc[keys.index])
-    keys = keys[words.each(keys["id"], _is_identifier).astype(bool)]
-    rank = rows["outcome"][keys.index].map({why: i for i, why in enumerate(order)})
-    keys = keys.loc[rank.sort_values(kind="stable").index]
-    again = keys.duplicated()
-    if again.any():
-        clashes = (again & ~keys.assign(rank=rank).duplicated()).sum()
-        notes.append(
-            f"Rows that repeat an appointment in {ids[0]!r} are left out: {again.sum():,}; "
-            f"--ignore {quote(ids[0])} counts them."
-            + f" Where outcomes differ ({clashes:,}), {order[0]} comes first."
-            * bool(clashes)
-        )
-    if ids[0] in named and keys["id"][~again].duplicated().any():
-        notes.append(
-            f"Rows with the same {ids[0]!r} but another date or patient are counted apart; "
-            f"--id-column {quote(ids[0])} counts them once."
-        )
-    return rows.drop(keys.index[again])
+def propose_identity(draft: Draft) -> None:
+    """What makes two rows one appointment: its number, or its patient, date and time."""
+    table, found, rows = draft.table, draft.reading, reading.times(draft.log, draft.reading)
+    patient = [name for name in table if _names_patients(table[name])][:1]
+    when, day = list(rows.filter(["label", "minute"])), list(rows.filter(["label"]))
+    ids = sorted((n for n in table if words.role(n) == "id"), key=lambda n: len(words.key(n)) < 5)
+    if given := str(draft.flags.get("id_column", "")):
+        names = [given] if given in table else given.split(",")
+        found.identity = [layout.find(table, name) for name in names], []
+    elif ids and ((patient and day) or _numbers_appointments(table[ids[0]], rows)):
+        found.identity = ids[:1] + patient, when if words.key(ids[0]) == "id" else day
+    elif ids:
+        # A patient's third visit, or the day's third ticket, is a repeat only if all else is alike.
+        if 0 < rows[day].assign(id=table[ids[0]]).duplicated().sum() == table.duplicated().sum():
+            copies = {"id_column": ",".join([ids[0], *table.columns.drop(ids[0])])}
+            draft.ask("Some rows are copies, and may be repeats", {"ignore": ids[:1]}, copies)
+    elif patient and len(when) == 2:
+        found.identity = patient, when
+    else:
+        for name in (n for n in table if not (words.role(n) or privacy.is_patient(n))):
+            could_be = day or privacy.is_personal(name)
+            if could_be and _numbers_appointments(table[name][:1000], rows[:1000], moved=0):
+                draft.note(f"{name!r} repeats as appointments' numbers would", {"id_column": name})
 
 
-def _is_identifier(cell: str) -> bool:
-    rounded = "E+" in cell.upper()  # by a spreadsheet, so that many numbers look alike
-    return not rounded and cell.lower() not in ("", "0", "-", "null", "n/a", "none")
+def _names_patients(column: pd.Series) -> bool:
+    cells = set(words.each(column.head(1000))) if privacy.is_patient(str(column.name)) else set()
+    return len(cells) > _MOST_KINDS or any(map(str.isdigit, "".join(cells)))
 
 
-def _note_repeats(table: pd.DataFrame, rows: pd.DataFrame, notes: list[str]) -> None:
-    """Name any column that repeats as an appointment's number would: seldom, and within a day."""
-    for name, top in table.head(1000).items():
-        cells = pd.Series(words.each(top))
-        codes = cells.str.fullmatch(r"[\w#-]*\d[\w-]*").all() and cells.nunique() > len(top) / 5
-        if not codes or words.role(name) not in (None, "id") or privacy.is_patient(name):
-            continue
-        again = table[name].duplicated()
-        if "label" in rows:
-            fits = again.equals(rows[["label"]].assign(id=table[name]).duplicated())
-        else:
-            fits = privacy.is_personal(name)
-        if fits and again.any():
-            notes.append(
-                f"Column {name!r} repeats in {again.sum():,} of the rows. If it numbers the "
-                f"appointments, add --id-column {quote(name)}."
-            )
+def _numbers_appointments(ids: pd.Series, rows: pd.DataFrame, moved: float = 0.5) -> bool:
+    """Whether a column repeats, but has many values, and at most some ``moved`` to other dates."""
+    if not len(ids) > ids.nunique() >= len(ids) / _MOST_ROWS:
+        return False
+    days = rows.filter(["label"]).assign(id=ids).drop_duplicates()
+    # Within one day, a small number or a bare "id" could as well be the patient's.
+    vague = words.numbers(ids.head(1000)).lt(100).all() or words.key(ids.name) == "id"
+    if vague and ("label" not in rows or rows["label"].nunique() == 1):
+        return False
+    codes = moved or pd.Series(words.each(ids)).str.fullmatch(r"[\w#-]*\d[\w-]*").all()
+    return bool(codes and days["id"].duplicated(keep=False).mean() <= moved)

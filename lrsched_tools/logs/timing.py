@@ -1,19 +1,18 @@
-"""Which columns say when: each row's date, time of day, lead time and length of consultation."""
+"""Which columns say when: the date, the time of day, the booking and the consultation's length."""
 
-import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from lrsched_tools.logs import dates, words
+from lrsched_tools.logs import dates, reading, words
+from lrsched_tools.logs.doubts import Draft
 
 _DATED = ("when", "scheduled", "booked", "began", "end")
-_WANTED = {
-    "date": "appointment dates like 2024-03-31",
-    "time": "appointment times like 13:20",
-    "booked": "booking dates like 2024-03-31",
-}
-_LENGTH = re.compile(r"(?:0 days )?(\d+):(\d\d)(?::(\d\d)[\d.]*)?|(?:PT)?([\d]+[.,]?\d*) ?(\w*)\.?")
+_WANTED = {"date": "dates like 2024-03-31", "time": "times like 13:20", "booked": "booking dates"}
+_NEARLY_FULL = 0.9  # as a column must be, to be known by its cells alone
+_LONGEST_LOG = pd.Timedelta(days=4000)  # Dates that span more are dates of birth.
+_LONGEST_VISIT = 180  # minutes; a typical length above this is in seconds
 
 
 def is_round(minutes: pd.Series) -> bool:
@@ -24,172 +23,143 @@ def is_round(minutes: pd.Series) -> bool:
     return bool(spaced or (minutes % 5 == 0).mean() > 0.7)
 
 
-def find_columns(table: pd.DataFrame, named: dict[str, str], notes: list[str]) -> dict[str, str]:
-    """The columns for "date", "time" and "booked": those ``named``, or else the best that fit."""
-    sample = words.sample(table, 200)
-    roles = {name: words.role(name) for name in table}
-    days, times = {}, {}
-    for name in table:
-        dated = roles[name] in _DATED or name in named.values()
-        cut = dates.halves(sample[name], dated)
-        day = dates.to_dates(cut["day"], True).fillna(dates.to_dates(cut["day"], False))
-        # A column known only by its cells must be nearly full, and not span a lifetime of births.
-        least = 0 if dated else 0.9
-        if day.notna().mean() > least and (dated or (day.max() - day.min()).days < 4000):
-            days[name] = day
-        if (cut["minute"] > (0 if dated else 120)).mean() > least:
-            times[name] = cut["minute"]
-    for use, name in named.items():
-        if name not in (times if use == "time" else days):
-            raise ValueError(f"--{use}-column needs {_WANTED[use]}, and {name!r} has none")
-    used = dict(named)
+class _Survey:
+    """The ``days`` and ``times`` in a sample of each column, to choose those ``used`` from."""
 
-    def having(fits: dict[str, pd.Series], *wanted: str | None) -> list[str]:
-        return [name for name in fits if roles[name] in wanted and name != used.get("booked")]
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.used = draft, draft.reading.columns
+        self.used |= {part: name for part in _WANTED if (name := draft.named(f"{part}_column"))}
+        self.days: dict[str, pd.Series] = {}
+        self.times: dict[str, pd.Series] = {}
+        self.texts: set[str] = set()  # columns with more than a time, even if it is no date
+        for name, column in words.sample(draft.table, 200).items():
+            dated = words.role(name) in _DATED or name in self.used.values()
+            cut, least = dates.halves(column, dated), 0 if dated else _NEARLY_FULL
+            day = dates.to_dates(cut["day"], True).fillna(dates.to_dates(cut["day"], False))
+            if day.notna().mean() > least and (dated or day.max() - day.min() < _LONGEST_LOG):
+                self.days[name] = day
+            # Under an unknown name, 0:15 or 1:30 is more likely a length than a time.
+            if (cut["minute"] > (0 if dated else 120)).mean() > least:
+                self.times[name] = cut["minute"]
+            if (cut["day"] != "").any():
+                self.texts.add(name)
+        for part, name in self.used.items():
+            if part in _WANTED and name not in (self.times if part == "time" else self.days):
+                raise ValueError(f"--{part}-column needs {_WANTED[part]}, and {name!r} has none")
 
-    def planned(names: list[str]) -> list[str]:
-        return [name for name in names if name not in times or is_round(times[name])]
+    def named(self, names: Iterable[str], *roles: str | None) -> list[str]:
+        """Those of some columns that have one of the roles, but for the booking's date."""
+        return [n for n in names if words.role(n) in roles and n != self.used.get("booked")]
 
-    def choose(use: str, fits: dict[str, pd.Series], names: list[str]) -> None:
+    def planned(self, names: list[str]) -> list[str]:
+        """Those of some columns whose times, if they have any, were booked and not clocked."""
+        return [name for name in names if name not in self.times or is_round(self.times[name])]
+
+    def choose(self, part: str, *groups: list[str], spare: Iterable[str] = ()) -> None:
+        """Use the first group that has any columns, if they agree. Otherwise name the ``spare``."""
+        names = next(filter(None, groups), [])
         names = [name for name in names if "utc" not in words.tokens(name)] or names
-        names = planned(names) or names
-        if use in used or not names:
+        names, held = self.planned(names) or names, self.times if part == "time" else self.days
+        used = self.used.values()
+        if part in self.used:
             return
-        if not all(fits[name].equals(fits[names[0]]) for name in names):
-            notes.append(f"The {use} column is ambiguous: choose from {names} with --{use}-column.")
+        if names and all(held[name].equals(held[names[0]]) for name in names):
+            if not (part == "booked" or self.named(names, "when") or names[0] in used):
+                self.draft.note(f"{names[0]!r} is taken as the appointment's {part}")
+            self.used[part] = names[0]
+        elif names := names or list(spare):
+            fact = f"No --{part}-column with {_WANTED[part]} is certain, so {names} go unused"
+            self.draft.note(fact, *({f"{part}_column": name} for name in names))
+
+    def choose_dates(self) -> None:
+        """The appointment's date, and then the booking's."""
+        days, named, planned = self.days, self.named, self.planned
+        plain = [name for name in days if named([name], "when") or name == self.used.get("time")]
+        unread = [n for n in named(self.draft.table, "when") if n in self.texts]
+        groups = plain, planned(named(days, "scheduled")), planned(named(days, None))
+        self.choose("date", *groups, spare=named(days, *_DATED, None) or unread)
+        if "date" not in self.used:
+            self.used.pop("booked", None)
             return
-        if roles[names[0]] != "when" and use != "booked" and names[0] not in used.values():
-            notes.append(f"{names[0]!r} is taken as the appointment's {use}; see --{use}-column.")
-        used[use] = names[0]
+        rest = [name for name in days if name not in self.used.values()]
+        earlier = [n for n in named(rest, None) if (days[n] < days[self.used["date"]]).mean() > 0.3]
+        self.choose("booked", named(rest, "booked"), named(rest, "scheduled"), spare=earlier)
 
-    sure = [name for name in days if name in having(days, "when") or name == used.get("time")]
-    choose("date", days, sure or planned(having(days, "scheduled")) or planned(having(days, None)))
-    spare = {name: day for name, day in days.items() if name not in used.values()}
-    if "date" in used:
-        choose("booked", spare, having(spare, "booked") or having(spare, "scheduled"))
-    own = [name for name in times if name == used.get("date")]
-    bare = {name: times[name] for name in times if name not in days}
-    if roles.get(used.get("booked", "")) == "scheduled":  # "booking time" goes with "booking date"
-        bare = {name: bare[name] for name in bare if roles[name] != "scheduled"}
-    likely = planned(having(bare, "scheduled"))
-    choose("time", times, planned(having(times, "when")) or likely or having(times, "when") or own)
-    choose("time", times, planned(having(bare, None)))
-
-    if "date" not in used:
-        used.pop("booked", None)
-    unread = [n for n in table if roles[n] == "when" and n not in days and n not in times]
-    free = [n for n in having(spare, "booked", "scheduled", "began", None) if n not in own]
-    earlier = [n for n in free if "date" in used and (days[n] < days[used["date"]]).mean() > 0.3]
-    unused = {
-        "date": free + unread,
-        "time": having(bare, "began", "scheduled", None) + unread,
-        "booked": earlier,
-    }
-    for use in unused:
-        if unused[use] and use not in used:
-            notes.append(
-                f"Not used: {unused[use]}. If one holds {_WANTED[use]}, give --{use}-column."
-            )
-    return used
+    def choose_time(self) -> None:
+        """The time of day. It may be in the date's own column."""
+        named, planned = self.named, self.planned
+        bare = [name for name in self.times if name not in self.days]
+        if words.role(self.used.get("booked", "")) == "scheduled":  # "booking time" goes with it
+            bare = [name for name in bare if words.role(name) != "scheduled"]
+        plain = named(self.times, "when")
+        own = [name for name in self.times if name == self.used.get("date")]
+        scheduled, unknown = planned(named(bare, "scheduled")), planned(named(bare, None))
+        unread = [name for name in named(self.draft.table, "when") if name not in self.days]
+        spare = named(bare, "began", "scheduled", None) + unread
+        self.choose("time", planned(plain), scheduled, plain, own, unknown, spare=spare)
 
 
-def read_times(
-    table: pd.DataFrame,
-    used: dict[str, str],
-    named: dict[str, str],
-    day_first: bool | None,
-    zone: str | None,
-    notes: list[str],
-) -> pd.DataFrame:
-    """Each row's ``day``, ``minute`` of the day and ``lead`` in days, as far as the log has them.
-
-    ``label`` tells the days apart, and ``earliest`` bounds them, even if their order is ambiguous.
-    """
-    halves = {name: dates.halves(table[name]) for name in dict.fromkeys(used.values())}
-    texts = [cut["day"] for cut in halves.values()]
-    orders = dates.possible_orders(texts, notes) if day_first is None else [day_first]
-    rows = pd.DataFrame({"earliest": pd.NaT}, index=range(len(table)))
-    day, minute = {}, {}
-    for name, cut in halves.items():
-        day[name], minute[name] = dates.to_dates(cut["day"], orders[0]), cut["minute"]
-        stated = dates.offsets(table[name])
-        shift = dates.midnight_shift(day[name], minute[name], "Z" in stated)
-        if zone and stated <= {"Z"} and minute[name].any():
-            if day[name].isna().all() or len(orders) > 1:
-                raise ValueError(f"--time-zone needs a clear date with each time in {name!r}")
-            day[name], minute[name] = dates.from_utc(day[name], minute[name], zone)
-        elif shift is not None and stated <= {"Z"} and name != named.get("time"):
-            notes.append(
-                f"{name!r} holds the same time on every date. It is taken as local midnight in "
-                "UTC, not a time of day; --time-column or --time-zone says otherwise."
-            )
-            day[name], minute[name] = day[name] + shift, minute[name] * 0
-        elif "Z" in stated and name == used.get("time"):
-            notes.append(f"The times in {name!r} are UTC; for local ones, give --time-zone NAME.")
-    if "time" in used and minute[used["time"]].any():
-        # Midnight is how exports write a date that has no time.
-        rows["minute"] = minute[used["time"]].replace(0, np.nan)
-    else:
-        used.pop("time", None)
-    if name := used.get("date", ""):
-        rows["label"] = halves[name]["day"]
-        rows["earliest"] = np.fmin(day[name], dates.to_dates(rows["label"], orders[-1]))
-        if len(orders) == 1:
-            rows["day"] = day[name]
-        if len(orders) == 1 and "booked" in used:
-            rows["lead"] = (day[name] - day[used["booked"]]).dt.days
-    return rows.set_axis(table.index)
+def propose_times(draft: Draft) -> None:
+    """The columns for "date", "time" and "booked", the order of day and month, and the zone."""
+    survey, log, found = _Survey(draft), draft.log, draft.reading
+    survey.choose_dates()
+    survey.choose_time()
+    names = list({found.columns[part]: part for part in _WANTED if part in found.columns})
+    found.orders, cause = dates.possible_orders([log.halves(name)["day"] for name in names])
+    if "day_first" in draft.flags:
+        found.orders = (bool(draft.flags["day_first"]),)
+    elif cause:
+        fact = f"The dates are ambiguous: they {cause}. Rates that need them are left out"
+        draft.note(fact, {"day_first": True}, {"day_first": False})
+    for name in names:
+        _propose_zone(draft, name)
+    if "time" in found.columns and not reading.local(log, found, found.columns["time"])[1].any():
+        del found.columns["time"]
 
 
-def read_lengths(
-    table: pd.DataFrame, name: str | None, used: dict[str, str], notes: list[str]
-) -> pd.Series | None:
-    """Each consultation's minutes: measured ones if there are any, and otherwise those booked."""
-    roles = {name: words.role(name) for name in table}
-    starts = [n for n in table if roles[n] in ("began", "when") or "start" in words.tokens(n)]
-    sources: list[tuple[str, ...]] = [(n,) for n in table if roles[n] == "duration"]
-    sources += [(start, end) for end in table if roles[end] == "end" for start in starts]
-    sample = words.sample(table, 500)
-    found = {source: _minutes(sample, *source) for source in ([(name,)] if name else sources)}
-    found = {
-        source: minutes
-        for source, minutes in found.items()
-        if minutes.gt(0).sum() > minutes.lt(0).sum()
-    }
-    if name and not found:
-        raise ValueError(f"--duration-column needs minutes like 12.5, and {name!r} has none")
-    # From a booked start to a recorded end is the wait and the consultation together.
-    mixed = [s for s in found if s[1:] and not is_round(found[s])]
-    mixed = [s for s in mixed if is_round(dates.halves(sample[s[0]])["minute"])]
-    found = {source: found[source] for source in found if source not in mixed}
-    if mixed and all(map(is_round, found.values())):
-        notes.append(f"{mixed[0][1]!r} gives no lengths: no column says when consultations began.")
-    if not found:
-        return None
-    best = min(found, key=lambda source: (is_round(found[source]), found[source].median()))
-    used |= dict(zip(("began", "ended") if best[1:] else ("duration",), best, strict=True))
-    minutes = _minutes(table, *best)
-    if not best[1:] and minutes.median() > 180:
-        notes.append(f"The lengths in {best[0]!r} are taken to be seconds.")
-        return minutes / 60
-    return minutes
+def _propose_zone(draft: Draft, name: str) -> None:
+    found, stated = draft.reading, dates.offsets(draft.table[name])
+    (day, minute), utc = reading.local(draft.log, found, name), "Z" in stated
+    if stated - {"Z"} or not minute.any():
+        return
+    if "time_zone" in draft.flags:
+        if day.isna().all() or len(found.orders) > 1:
+            raise ValueError(f"--time-zone needs a clear date with each time in {name!r}")
+        found.zones[name] = draft.flags["time_zone"]
+    elif name != draft.named("time_column") and dates.is_midnight(day, minute, utc):
+        found.midnights[name] = dates.is_east(day, minute, utc)
+        draft.note(f"The one time in {name!r} is taken as local midnight", {"time_column": name})
+    elif utc and name == found.columns.get("time"):
+        draft.note(f"The times in {name!r} are UTC, and --time-zone makes them local")
 
 
-def _minutes(table: pd.DataFrame, name: str, end: str | None = None) -> pd.Series:
-    if end:
-        began, ended = (dates.halves(table[n])["minute"].replace(0, np.nan) for n in (name, end))
-        return (ended - began).set_axis(table.index)
+def propose_lengths(draft: Draft) -> None:
+    """Where consultations' lengths are: measured ones if there are any, or else those booked."""
+    sample, given = words.sample(draft.table, 500), draft.named("duration_column")
+    sources = [{"duration": name} for name in sample if words.role(name) == "duration"]
+    sources = [{"duration": given}] if given else sources + _spans(draft, sample)
+    found = [(columns, reading.lengths(sample, columns)) for columns in sources]
+    found = [(columns, minutes) for columns, minutes in found if np.sign(minutes).sum() > 0]
+    if given and not found:
+        raise ValueError(f"--duration-column needs minutes like 12.5, and {given!r} has none")
+    if found:  # Of several measured spans, the longer ones include some waiting.
+        columns, minutes = min(found, key=lambda pair: (is_round(pair[1]), pair[1].median()))
+        draft.reading.columns |= columns
+        if "duration" in columns and minutes.median() > _LONGEST_VISIT:
+            draft.note(f"The lengths in {columns['duration']!r} are taken to be seconds")
+            draft.reading.unit = 1 / 60
 
-    def read(cell: str) -> float:
-        if not (parts := _LENGTH.fullmatch(cell)):
-            return np.nan
-        if parts[4]:
-            unit = re.search(r"^[hsm]|sec|hour|hrs", (parts[5] or f" {name}").lower())
-            return float(parts[4].replace(",", ".")) * {"h": 60, "s": 1 / 60}.get(
-                unit[0][0] if unit else "", 1
-            )
-        first, second = int(parts[1]), int(parts[2])
-        in_hours = parts[3] or first < 2  # 0:15 is a quarter of an hour, and 12:30 is minutes
-        return 60 * first + second + int(parts[3] or 0) / 60 if in_hours else first + second / 60
 
-    return pd.Series(words.each(table[name], read), table.index, float)
+def _spans(draft: Draft, sample: pd.DataFrame) -> list[dict[str, str]]:
+    """Starts and ends of one kind. From a booked time to a clocked one is not a consultation."""
+    starts = [n for n in sample if words.role(n) in ("began", "when") or "start" in words.tokens(n)]
+    ends, spans = [name for name in sample if words.role(name) == "end"], []
+    booked = {n: is_round(dates.halves(sample[n])["minute"]) for n in ends and starts + ends}
+    for end in [name for name in ends if "scheduled" not in words.kinds(name)] or ends:
+        alike = [start for start in starts if booked[start] == booked[end]]
+        if not (alike or booked[end]):
+            draft.note(f"{end!r} gives no lengths: no column says when consultations began")
+        # Times noted to five minutes look booked, so "visit start" goes with "visit end" by name.
+        twins = [n for n in alike if set(words.tokens(n)) & set(words.tokens(end)) - {"time"}]
+        spans += [{"began": start, "ended": end} for start in (booked[end] and twins) or alike]
+    return spans

@@ -15,11 +15,19 @@ import pandas as pd
 
 VOCABULARY = tomllib.loads((files("lrsched_tools.logs") / "vocabulary.toml").read_text("utf-8"))
 _LONGEST_PHRASE = 8  # words
+_WHOLE = re.compile(r"(\d{1,9}|\d{1,3}(?:[,. ']\d{3}){1,2})(?:[.,]00?)?")
+_STAMP = re.compile(r"\d[-/.:h]\d|\d{4}")
+_SHARE = re.compile(r"0[.,]\d+|1[.,]0+")
+# A database's stand-ins for an empty date.
+_NO_DATE = re.compile(r"(\d\d?[-/.]\d\d?[-/.])?(0000|0001|1899|1900|1970|9999)([-/ ]|$)")
+A_TIME = "(a time)"
 _SIGNS = {"%": " percent ", "#": " number ", r"\bno(\. ?(?=\w)| of\b)": "number of "}
 
 
 def text(value: object) -> str:
     """A cell as one tidy line. A spreadsheet's 1.0 is "1", and a missing value is ""."""
+    if isinstance(value, str) and value.endswith(".0") and value[:-2].lstrip("-").isdecimal():
+        return value[:-2]  # as pandas saves whole numbers in a column with a blank
     if isinstance(value, str) and value.isascii() and value.isprintable():
         return "" if value == r"\N" else " ".join(value.split())  # a database's null
     if isinstance(value, float) and value.is_integer():
@@ -55,15 +63,56 @@ def each(column: pd.Series, read: Callable[[str], object] = str) -> np.ndarray:
     return np.array([read(text(value)) for value in values], object)[codes]
 
 
+def cells(column: pd.Series) -> pd.Series:
+    """A column's texts. Under a name like ``cancelled_at``, every date or time is `A_TIME`."""
+
+    def tick(cell: str) -> str:
+        if _NO_DATE.match(cell):
+            return ""
+        is_time = _STAMP.search(cell) and not re.search(r"[^\W\d]{4}", cell)
+        return A_TIME if is_time and not _SHARE.fullmatch(cell) else cell
+
+    ticked = role(str(column.name)) in ("attended", "missed", "cancelled")
+    return pd.Series(each(column, tick if ticked else str), column.index, object, column.name)
+
+
+def number(cell: str) -> float:
+    """A whole number, such as "1,200", or NaN."""
+    return int(re.sub(r"\D", "", whole[1])) if (whole := _WHOLE.fullmatch(cell)) else np.nan
+
+
+def numbers(column: pd.Series) -> pd.Series:
+    """Each cell's `number`."""
+    return pd.Series(each(column, number), column.index, float)
+
+
 def sample(table: pd.DataFrame, rows: int = 2000) -> pd.DataFrame:
     """Enough rows to tell what each column holds."""
-    return table.iloc[np.random.default_rng(0).choice(len(table), min(rows, len(table)), False)]
+    return (
+        table if len(table) <= rows else table.sample(rows, random_state=np.random.default_rng(0))
+    )
 
 
-YES, NO, TOTALS, NEGATIONS = (
-    keys(VOCABULARY["words"][name]) for name in ("yes", "no", "totals", "negations")
+YES, NO, TOTALS, NEGATIONS, _HISTORY = (
+    keys(VOCABULARY["words"][name]) for name in ("yes", "no", "totals", "negations", "history")
 )
 FLAGS = YES | NO
+_EMPTY = NO | keys(VOCABULARY["statuses"]["blank"].replace("=", "")) | {""}
+
+
+def is_mark(cell: str) -> bool:
+    """Whether a cell holds anything but a blank or a no."""
+    return key(cell) not in _EMPTY
+
+
+def is_identifier(cell: str) -> bool:
+    """Whether a cell can tell rows apart. A spreadsheet's 1.2E+11 stands for many numbers."""
+    return is_mark(cell) and not re.search(r"[.,]\d*E\+", cell.upper())
+
+
+def is_total(cell: str) -> bool:
+    """Whether a label is that of a total."""
+    return not TOTALS.isdisjoint([key(cell), *tokens(cell)])
 
 
 class Phrases:
@@ -101,27 +150,43 @@ class Phrases:
 
 _STATUSES = Phrases(VOCABULARY["statuses"])
 _COLUMNS = Phrases(VOCABULARY["columns"] | {"missed": VOCABULARY["statuses"]["missed"]})
+_STAFF = re.compile(VOCABULARY["words"]["staff"], re.VERBOSE)
+_OF = keys("of, do, da, de, del, du, des")
 
 
 @lru_cache(4096)
 def status(value: str) -> str | None:
     """What a status means, whatever stands around it ("3 - Checked Out"), or None if in doubt."""
-    found, before = [], ["", ""]
-    for kind, phrase in _STATUSES.find(value):
-        if kind:
-            found.append("unclear" if NEGATIONS.intersection(before[-2:]) else kind)
-        before.append(phrase)
+    phrases, found = list(_STATUSES.find(value)), []
+    said = [phrase for _, phrase in phrases]
+    for i, (kind, _) in enumerate(phrases):
+        if kind == "missed" and _is_about_staff(said, i):
+            found.append("cancelled")
+        elif kind:
+            found.append("unclear" if NEGATIONS.intersection(said[max(i - 2, 0) : i]) else kind)
     if found[:1] == ["attended"] and "missed" in found:  # unlike "No show (billed)"
         return None
     first = min(found, key=_STATUSES.order.index, default="unclear")
     return None if first == "unclear" else first
 
 
+def _is_about_staff(said: list[str], i: int) -> bool:
+    """Whether it is the clinic that missed: "therapist absent", "falta do médico"."""
+    before = [word for word in said[:i] if word not in ("was", "is", "s")]
+    whose = said[i + 2 : i + 3] if said[i + 1 : i + 2] and said[i + 1] in _OF else []
+    return any(_STAFF.fullmatch(word) for word in before[-1:] + whose)
+
+
 def is_plain(value: str) -> bool:
     """Whether a cell holds a status and nothing that could be personal: "3 - Patient arrived"."""
     found = list(_STATUSES.find(value))
     rest = [word for kind, word in found if not kind]
-    harmless = all(_COLUMNS.parts.get(w) == "filler" or (w.isdigit() and len(w) < 3) for w in rest)
+    harmless = all(
+        _COLUMNS.parts.get(word) == "filler"
+        or _STAFF.fullmatch(word)
+        or re.fullmatch(r"\d\d?", word)
+        for word in rest
+    )
     return key(value) in FLAGS or (len(rest) < len(found) and harmless)
 
 
@@ -132,6 +197,16 @@ def kinds(name: str) -> set[str | None]:
         for kind, phrase in _COLUMNS.find(name)
         if kind != "filler" and not phrase.isdigit()
     }
+
+
+def is_plural(name: str) -> bool:
+    """Whether a name is like "no_shows", and unlike "no_show" or "status"."""
+    return key(name).endswith("s") and not key(name).endswith("us")
+
+
+def looks_back(name: str) -> bool:
+    """Whether a column may sum up a patient's earlier appointments: "cancellation_count"."""
+    return is_plural(name) or "count" in kinds(name) or not _HISTORY.isdisjoint(tokens(name))
 
 
 @lru_cache(4096)

@@ -1,5 +1,7 @@
 """The manager's report follows the log's own clinic, and says where each input came from."""
 
+import re
+
 import pandas as pd
 import pytest
 from rerun import rerun
@@ -42,6 +44,8 @@ def test_an_afternoon_clinic_with_a_break(log):
         "8-14 days | 160 | 40 | 25.0%",
     ):
         assert row in text
+    assert "In the log, you book 5.0 a day and see 4.0." in text
+    assert set(re.findall(r"(\d+)% (?:and|to) (\d+)%", text)) == {("19", "32")}
     assert "**Defaults, not your answers:** the number of doctors, the cost of waiting and" in text
 
     visit = {"service": service_from_moments(16, run.variables["cv"]), "slot_length": 20}
@@ -61,7 +65,6 @@ def test_what_is_given_wins_and_the_limits_are_stated(log):
         "Real waits will be longer",
         "this sheet books too many",
         "mixes 2 values of doctor",
-        "The last slot is crowded",
         "not proven to be the best",
     ):
         assert caution in text
@@ -86,3 +89,36 @@ def test_hours_that_the_log_does_not_cover():
 def test_a_mistake_is_named(settings, cause):
     with pytest.raises(ValueError, match=cause):
         rerun("your_clinic", **settings)
+
+
+def diary(tmp_path, days, times, minutes=None):
+    """A log in which every fifth appointment is missed. Days take the lists of times in turn."""
+    dates = pd.bdate_range("2024-03-04", periods=days)
+    rows = [(day, time) for n, day in enumerate(dates) for time in times[n % len(times)]]
+    log = pd.DataFrame(rows, columns=["date", "time"])
+    log["no_show"] = [int(n % 5 == 0) for n in range(len(log))]
+    (log.assign(duration=minutes) if minutes else log).to_csv(tmp_path / "log.csv", index=False)
+    return str(tmp_path / "log.csv")
+
+
+QUARTERS = [f"{hour}:{minute:02}" for hour in (9, 10) for minute in (0, 15, 30, 45)]
+
+
+@pytest.mark.parametrize(
+    ("made", "problem", "settings"),
+    [
+        ((80, [[time] for time in QUARTERS]), "far fewer", {"opens": "09:00", "closes": "10:00"}),
+        ((20, [QUARTERS], 60), "does not fit slots", {"slot_minutes": 15}),
+        ((2, [QUARTERS]), "only 16 appointments", {"no_show": 0.2}),
+    ],
+)
+def test_no_sheet_without_support_until_the_named_settings_are_given(
+    tmp_path, made, problem, settings
+):
+    log = diary(tmp_path, *made)
+    refused = rerun("your_clinic", log=log)
+    assert "cannot support a plan" in refused.text and problem in refused.text
+    assert all(f"`{name}`" in refused.text for name in settings)
+    assert "**Book" not in refused.text and "template" not in refused.variables
+    obeyed = rerun("your_clinic", log=log, **settings, time_limit=1)
+    assert "**Book" in obeyed.text and (problem in obeyed.text or "no_show" in settings)

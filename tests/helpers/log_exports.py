@@ -1,9 +1,16 @@
 """One invented clinic's twenty appointments, for tests to export in many forms."""
 
+import io
+import json
+import re
+import shlex
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import datetime, timedelta
 from itertools import count
 
 import pandas as pd
+
+from lrsched_tools.cli import main
 
 FATES = "aamacaamaacaamaaacma"  # attended, missed, cancelled
 TRUTH = (FATES.count("a") + FATES.count("m"), FATES.count("m"))
@@ -32,3 +39,25 @@ def export(columns):
 
 
 STATUS = ("Attended", "No show", "Cancelled")
+
+
+def run(arguments):
+    """The appointments and no-shows that `lrsched estimate` finds, or None, and what it says."""
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as said:
+        status = main(["estimate", *arguments, "--json"])
+    found = json.loads(out.getvalue()) if status == 0 else None
+    return found and (found["appointments"], found["no_shows"]), said.getvalue()
+
+
+def answers(arguments, steps=1, promised=None):
+    """The answers that a user reaches by pasting what is suggested. Each must be as promised."""
+    answer, said = run(arguments)
+    assert not re.search(r"--[a-z-]+ (VALUE|NAME|COLUMN)", said)
+    if promised:
+        assert answer and f"{answer[1] / answer[0]:.1%} of {answer[0]:,}" == promised
+    yield answer
+    for command, rate in re.findall(r"`([^`]*)` for ([\d.]+% of [\d,]*\d)", said) if steps else ():
+        typed = shlex.split(command)
+        yield from answers(
+            typed[2:] if typed[0] == "lrsched" else arguments + typed, steps - 1, rate
+        )

@@ -166,4 +166,7 @@ def test_command(tmp_path, capsys):
     assert capsys.readouterr().out.endswith(
         f"{' '.join(day)} --no-show {rates[12]:.3f},{rates[13]:.3f}\n"
     )
+    two = "--slots 3 --start 12:15 --slot-minutes 15 --break 12:30-13:30,13:45-14:00"
+    assert main([*command, *two.split()]) == 0
+    assert "--break 12:30-13:30 --break 13:45-14:00" in capsys.readouterr().out
     assert as_parameters("add --where a=b, --time-zone X") == "add -p where a=b, -p time_zone X"

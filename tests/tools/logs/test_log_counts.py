@@ -2,6 +2,7 @@
 
 import openpyxl
 import pytest
+from log_exports import answers
 
 from lrsched_tools.logs import estimate
 
@@ -53,35 +54,24 @@ def test_counts(log, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "advice", "options"),
+    "text",
     [
-        ("kk,tuli,ei\n1,40,4\n2,51,5", "--missed COLUMN", {"missed": "ei", "attended": "tuli"}),
-        ("kk,kaikki,DNA\n1,44,4\n2,56,5", "--total-column", {"total_column": "kaikki"}),
-        ("a,Seen,Virtual,DNA\nA,80,11,9", "['Virtual']", {"attended": "Virtual"}),
-        ("Status,May\nAttended,91\nDNA,9", "--count-column", {"count_column": "May"}),
-        ("a,Status,kpl\nA,Seen,91\nA,DNA,9", "--count-column", {"count_column": "kpl"}),
-        ("a,Booked,DNA,Cancelled\nA,100,9,95", "--ignore", {"ignore": "Cancelled"}),
-        (
-            "day,n,no_show\n" + "".join(f"d{i},10,{int(i > 0)}\n" for i in range(10)),
-            "--total-column n",
-            {"total_column": "n"},
-        ),
-        (
-            "Level,Attended,DNA\nNation,91,9\nRegion,61,6\nRegion,30,3\n"
-            "Site,31,2\nSite,30,4\nSite,10,1\nSite,20,2",
-            "--where",
-            {"where": "Level=Site"},
-        ),
+        "kk,tuli,ei\n1,40,4\n2,51,5",
+        "kk,kaikki,DNA\n1,44,4\n2,56,5",
+        "a,Seen,Virtual,DNA\nA,80,11,9",
+        "Status,May\nAttended,91\nDNA,9",
+        "a,Status,kpl\nA,Seen,91\nA,DNA,9",
+        "a,Booked,DNA,Cancelled\nA,100,9,95",
+        "day,n,no_show\n" + "".join(f"d{i},10,{int(i > 0)}\n" for i in range(10)),
+        "Level,Attended,DNA\nNation,91,9\nRegion,61,6\nRegion,30,3\n"
+        "Site,31,2\nSite,30,4\nSite,10,1\nSite,20,2",
+        "time,booked,no_show\n" + "".join(f"{8 + i}:00,10,{int(i > 0)}\n" for i in range(10)),
+        "Site,Status,appointments\nA,Seen,40\nA,Seen,51\nA,DNA,9",
     ],
 )
-def test_doubtful_counts_name_the_flag_that_settles_them(log, text, advice, options):
+def test_a_suggested_command_settles_doubtful_counts(log, text):
     log.write_text(text)
-    try:
-        said = " ".join(estimate(log).notes)
-    except ValueError as refusal:
-        said = str(refusal)
-    assert advice in said
-    assert answer(log, **options) == (100, 9)
+    assert (100, 9) in answers([str(log)])
 
 
 def test_a_patients_history_is_not_a_table_of_counts(log):

@@ -1,15 +1,12 @@
 """One invented clinic, exported as many booking systems would. Each must give the same answer."""
 
 import json
-import re
-import shlex
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from log_exports import FATES, STATUS, TRUTH, export, written
+from log_exports import FATES, STATUS, TRUTH, answers, export, written
 
-from lrsched_tools.cli import main
 from lrsched_tools.logs import estimate
 
 WHEN = "2024-05-02 14:07:31|2024-05-03 08:15:02"
@@ -105,7 +102,13 @@ READ_UNAIDED = [
         "Status": ("Seen", "Cancelled", "Cancelled"),
         "Cancel reason": ("", "No show", "Ill"),
     },
+    {"DNA": ("0.0", "1.0", ""), "no_show_share": ("0.0|0.25", "0.0|0.5", "0.5")},
+    {"DNA": ("0", "1", ""), "cancelled_before": ("0|1", "1|0", "0")},
+    {"DNA": ("0", "1", ""), "Transport": ("|Cancelled", "Cancelled|", "")},
+    {"DNA": ("0", "1", ""), "Survey status": ("Completed|Pending", "Pending|Completed", "")},
+    {"Status": ("Seen", "DNA", ""), "Vaccination": ("Completed", "Completed", "Completed")},
     # Statuses and names
+    {"Status": ("Seen", "Patient absent", "Therapist absent|Nurse absent|Falta do dentista")},
     {
         "Status": (
             "Roomed|With Provider|Checked-In|Chart signed",
@@ -211,43 +214,10 @@ NEED_FLAGS = [
 ]
 
 
-def suggestions(message, table):
-    """Each way to take a message's advice, with only its blanks filled in by a user who knows."""
-    for sentence in re.split(r"(?<=\.) |, or |\n|; (?=if columns)", message):
-        flags = re.findall(r"(--[a-z-]+)((?: (?:'[^']*'|[\w-]+=\w+|blank|[A-Z]\w*))*)", sentence)
-        quoted = [name for name in table if repr(name) in sentence or "--column" in sentence]
-        for column in quoted or table:
-            arguments = []
-            for flag, given in flags:
-                given = shlex.split(given)
-                fate = {"--missed": "m", "--attended": "a", "--exclude": "c"}.get(flag)
-                fates = pd.Series(list(FATES)).groupby(table[column].replace("", "blank")).agg(set)
-                values = fates.index[fates == {fate}]
-                if flag == "--where" and given[0].endswith("=VALUE"):
-                    given = [given[0].replace("VALUE", table[given[0][:-6]][0])]
-                elif given in ([], ["VALUE"]):
-                    given = sorted(values) if fate else [column]
-                arguments += [flag, *given] if given else []
-            if arguments:
-                yield arguments
-
-
 @pytest.mark.parametrize("columns", NEED_FLAGS, ids="+".join)
-def test_doubt_is_voiced_and_the_suggested_flags_lead_to_the_right_answer(
-    columns, tmp_path, capsys
-):
-    table = export(columns)
-    table.to_csv(tmp_path / "log.csv", index=False)
-    attempts = [[]]
-    for flags in attempts:
-        status = main(["estimate", str(tmp_path / "log.csv"), "--json", *flags])
-        out, advice = capsys.readouterr()
-        if status == 0 and (json.loads(out)["appointments"], json.loads(out)["no_shows"]) == TRUTH:
-            return
-        assert status == 2 or advice, f"wrong without a word, given {flags}"
-        if not flags or (status == 0 and len(attempts) < 12):
-            attempts += [flags + more for more in suggestions(advice, table.drop(columns="Date"))]
-    pytest.fail(f"none of {attempts} gives the right answer")
+def test_doubt_is_voiced_and_a_suggested_command_gives_the_right_answer(columns, tmp_path):
+    export(columns).to_csv(tmp_path / "log.csv", index=False)
+    assert TRUTH in answers([str(tmp_path / "log.csv")], steps=2)
 
 
 NUMBERS = [f"A{100 + i}" for i in range(20)]
@@ -293,8 +263,17 @@ SAMPLES = Path(__file__).parents[2] / "data/logs"
     ("name", "expected"), json.loads((SAMPLES / "expected.json").read_text()).items()
 )
 def test_sample_files(name, expected):
+    if expected.pop("asks", False):
+        with pytest.raises(ValueError, match="--ignore rebooked` for 26.7% of 30, or .* for 0.0%"):
+            estimate(SAMPLES / name)
+        assert (expected["appointments"], expected["no_shows"]) in answers([str(SAMPLES / name)])
+        return
     found = estimate(SAMPLES / name).to_dict()
+    found["breaks"] = found["hours"] and found["hours"]["breaks"]
+    found["mean_minutes"] = found["consultations"] and round(
+        found["consultations"]["mean_minutes"], 1
+    )
     found["hours"] = list(found["by_hour"] or [])
     for kind, rates in (found["by_booking"] or {}).items():
         found[kind.replace(" ", "_")] = rates["appointments"]
-    assert {key: found[key] for key in expected} == expected
+    assert json.loads(json.dumps({key: found[key] for key in expected})) == expected
