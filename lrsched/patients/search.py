@@ -68,7 +68,7 @@ def search_placements(run: Run, model: GroupModel, patients: list[Patient]) -> N
         vectors = bounding_vectors(run, stock, width)
         run.tighten(stock.bound(vectors[0]))
         if draws is themselves:
-            run.offer(stock.greedy(vectors))  # A good incumbent keeps the tree small.
+            branch_and_bound(run, stock, vectors, 1)  # A good incumbent keeps the tree small.
             branch_and_bound(run, stock, vectors, NODES_PER_WIDTH * width)
         if run.proven:
             return

@@ -16,7 +16,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from lrsched.model.dynamics import Array, Step, first_best, folded
+from lrsched.model.dynamics import Array, Step, folded
 from lrsched.patients.groups import GroupModel, Patient
 from lrsched.solvers.exact.bounds import AllowedBookings, BoundingVectors
 from lrsched.solvers.run import Run
@@ -129,19 +129,6 @@ class Stock(AllowedBookings):
                 values = values + vectors[rest[fits]] @ self._transitions[fits, :, :queues]
                 values = values[rows < counts[rest[fits], None]]
                 yield key, values.take(np.arange(size), axis=1, mode="clip")
-
-    def greedy(self, vectors: list[BoundingVectors]) -> list[int]:
-        """A schedule that gives each slot in turn the group with the highest upper bound."""
-        key, queue, choices = self.total, np.eye(len(self._draws))[0], []
-        for j, later in enumerate(vectors[1:]):
-            rewards, queues = self._rewards @ queue, self._transitions @ queue
-            bounds = np.full(self.choices[j], -np.inf)
-            for choice, left in enumerate((key - self._keys[: self.choices[j]]).tolist()):
-                if left in later:
-                    bounds[choice] = rewards[choice] + (later[left] @ queues[choice]).max()
-            choices.append(first_best(bounds, self._run.tie))
-            key, queue = key - self._keys[choices[-1]], queues[choices[-1]]
-        return self.schedule(np.array(choices))
 
     def bound(self, opening: BoundingVectors) -> float:
         """The mean, over the draws, of the upper bound on the whole day."""
