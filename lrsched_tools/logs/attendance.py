@@ -92,7 +92,8 @@ def _rank(cells: pd.Series) -> int | None:
     decided = read & column.values(*COUNTED, *_WEAK.values())
     outcomes = {FINAL.get(column.meanings[value], column.meanings[value]) for value in decided}
     if any(column.keys[value] in words.FLAGS for value in decided):
-        return PARTIAL if words.A_TIME in decided else YES_OR_NO
+        history = words.HISTORY.intersection(words.tokens(column.name))  # "no_show_before"
+        return PARTIAL if history or words.A_TIME in decided else YES_OR_NO
     if len(outcomes) == 2:
         return NAMED if column.role == "other" else STATUSES
     if named:

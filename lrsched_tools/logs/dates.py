@@ -52,7 +52,8 @@ def halves(column: pd.Series, dated: bool = True) -> pd.DataFrame:
 def _cut(value: object, name: str) -> tuple[str | date, float]:
     if isinstance(value, datetime) and value is not pd.NaT:
         return value.date(), 60 * value.hour + value.minute + value.second / 60
-    cell = words.text(value)
+    plain = isinstance(value, str) and value.isascii()  # and so needs little tidying
+    cell = str(value).strip().removesuffix(".0") if plain else words.text(value)
     if name and _SERIAL.fullmatch(cell):
         days, minutes = divmod(round(float(cell.replace(",", ".")) * 1440), 1440)
         return date(1899, 12, 30) + timedelta(days) if days else "", minutes

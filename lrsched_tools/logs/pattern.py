@@ -9,6 +9,8 @@ import pandas as pd
 from lrsched.clock import clock_time
 from lrsched_tools.logs import privacy, timing, words
 
+_LONGEST_SLOT = 120  # minutes; a longer interval is between sessions
+
 
 @dataclass(frozen=True)
 class Hours:
@@ -111,7 +113,7 @@ def _spacing(rows: pd.DataFrame, slot: int) -> int | None:
         return None
     starts = rows[["label", "minute"]].dropna().drop_duplicates().sort_values("minute")
     gaps = starts.groupby("label", observed=True)["minute"].diff().dropna()
-    if len(gaps) < 10 or (usual := gaps.mode().iloc[0]) <= slot:
+    if len(gaps) < 10 or not slot < (usual := gaps.mode().iloc[0]) <= _LONGEST_SLOT:
         return None
     return int(usual) if (gaps < usual).mean() <= 0.1 and (gaps == usual).mean() >= 0.5 else None
 
@@ -120,9 +122,8 @@ def _lasting(rows: pd.DataFrame, starts: pd.Index, slot: int) -> np.ndarray:
     """How long an appointment at each time usually lasts: a slot, or longer if the log says so."""
     if "length" not in rows:
         return np.full(len(starts), slot)
-    return np.fmax(
-        rows["length"].groupby(rows["minute"] // 1).median().reindex(starts).to_numpy(), slot
-    )
+    usual = rows["length"].groupby(rows["minute"] // 1).median()
+    return np.fmax(usual.reindex(starts).to_numpy(), slot)
 
 
 def hours(rows: pd.DataFrame, notes: list[str]) -> Hours | None:
@@ -136,7 +137,9 @@ def hours(rows: pd.DataFrame, notes: list[str]) -> Hours | None:
     counts = _usual(every)
     gaps = pd.Series(counts.index).diff().dropna()
     slot = int(gaps.mode().iloc[0]) if len(gaps) else 0
-    regular = 5 <= slot <= 120 and (gaps < slot).mean() <= 0.1 and (gaps == slot).mean() >= 0.5
+    regular = (
+        5 <= slot <= _LONGEST_SLOT and (gaps < slot).mean() <= 0.1 and (gaps == slot).mean() >= 0.5
+    )
     if not regular:
         if len(counts) < 4:  # a time for each session, perhaps
             return None

@@ -93,7 +93,7 @@ def sample(table: pd.DataFrame, rows: int = 2000) -> pd.DataFrame:
     )
 
 
-YES, NO, TOTALS, NEGATIONS, _HISTORY = (
+YES, NO, TOTALS, NEGATIONS, HISTORY = (
     keys(VOCABULARY["words"][name]) for name in ("yes", "no", "totals", "negations", "history")
 )
 FLAGS = YES | NO
@@ -206,7 +206,7 @@ def is_plural(name: str) -> bool:
 
 def looks_back(name: str) -> bool:
     """Whether a column may sum up a patient's earlier appointments: "cancellation_count"."""
-    return is_plural(name) or "count" in kinds(name) or not _HISTORY.isdisjoint(tokens(name))
+    return is_plural(name) or "count" in kinds(name) or not HISTORY.isdisjoint(tokens(name))
 
 
 @lru_cache(4096)

@@ -102,6 +102,7 @@ READ_UNAIDED = [
         "Status": ("Seen", "Cancelled", "Cancelled"),
         "Cancel reason": ("", "No show", "Ill"),
     },
+    {"DNA (Y/N)": ("N", "Y", "N"), "Cancelled (Y/N)": ("N", "N", "Y")},
     {"DNA": ("0.0", "1.0", ""), "no_show_share": ("0.0|0.25", "0.0|0.5", "0.5")},
     {"DNA": ("0", "1", ""), "cancelled_before": ("0|1", "1|0", "0")},
     {"DNA": ("0", "1", ""), "Transport": ("|Cancelled", "Cancelled|", "")},

@@ -109,8 +109,7 @@ def test_the_answer_stays_or_a_refusal_leads_to_it(
 def test_beside_a_patients_number_no_history_is_even_in_doubt(style):
     log, truth = invent(style, 200, 0)
     random = np.random.default_rng(1)
-    names = UNRELATED.keys() - {"no_show_before"}
-    found = estimate(log.assign(**{n: random.choice(UNRELATED[n], 200) for n in sorted(names)}))
+    found = estimate(log.assign(**{n: random.choice(UNRELATED[n], 200) for n in UNRELATED}))
     assert (found.appointments, found.no_shows) == truth
 
 
