@@ -1,4 +1,4 @@
-"""What book/_static/lite/python.js asks of the Python that runs in the reader's browser."""
+"""What the scripts in book/_static/lite ask of the Python that runs in the reader's browser."""
 
 import os
 from collections.abc import Mapping

@@ -18,6 +18,10 @@ class _Files(SimpleHTTPRequestHandler):
     extensions_map = {".js": "text/javascript", ".mjs": "text/javascript"}
     extensions_map |= {".wasm": "application/wasm"}
 
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # The reader left the page during a download.
+            super().handle()
+
     def end_headers(self) -> None:
         # Or a browser would guess how long to keep a file, and miss the next build.
         self.send_header("Cache-Control", "no-cache")

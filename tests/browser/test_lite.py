@@ -90,7 +90,7 @@ def test_an_analyst_uploads_a_log(launch, tmp_path, monkeypatch):
         for hour in (14, 15)
         for minute in (0, 15, 30, 45)
     ]
-    Path("log.csv").write_text("\n".join(["appointment time,status", *rows]))
+    Path("log.csv").write_text("\n".join(["appointment time,status", *rows]), encoding="utf-16")
     page = launch("your_clinic")
     lab.upload(page, tmp_path / "log.csv")
     lab.edit(page, 'log = ""', 'log = "log.csv"')
@@ -117,7 +117,7 @@ def test_a_student_uploads_an_assignment(launch, tmp_path):
 
 def test_released_imports_work_and_the_wheel_has_no_solutions(launch):
     page = launch("figure4")
-    lab.replace_cells(
+    lab.replace_code(
         page,
         "import lrsched.teaching.checks, lrsched_tools.teaching.checks, pyodide\n"
         "from lrsched_tools.publishing import sources\n"
@@ -136,23 +136,27 @@ def test_on_plain_http_python_reads_an_upload_and_stop_ends_a_run(launch, tmp_pa
     log.write_bytes("日期,状态".encode("gbk"))
     lab.upload(page, log)
     read = f"print(open('{log.name}', encoding='gbk').read())"
-    lab.replace_cells(page, read, "while True: pass")
+    lab.replace_code(page, read, "while True: pass")
     lab.choose(page, "Run", "runmenu:run-all")
-    page.locator(".jp-OutputArea-output", has_text="日期,状态").wait_for(timeout=lab.PATIENCE)
+    cells = f"{lab.CURRENT}.model.sharedModel.cells"
+    page.wait_for_function(f"{cells}.some(c => c.outputs?.[0]?.text)", timeout=lab.PATIENCE)
+    page.wait_for_function(f"{lab.CURRENT}.sessionContext.session.kernel.status == 'busy'")
+    assert printed(lab.cells(page)) == "日期,状态\n"
 
     page.locator("[data-command='notebook:interrupt-kernel']:visible").first.click()
     lab.notice(page, "Stopped.")
-    lab.replace_cells(page, read)
+    lab.replace_code(page, read)
     lab.choose(page, "Run", "runmenu:restart-and-run-all")
     page.locator(".jp-Dialog .jp-mod-accept").click()
     assert printed(lab.finished(page)) == "日期,状态\n"
 
 
 def test_a_library_that_does_not_arrive_is_named_and_nothing_is_erased(browser, address):
-    with browser.new_context(service_workers="block") as context:
+    with browser.new_context() as context:
         context.route("**/scipy-*.whl", lambda route: route.abort())
         page = context.new_page()
-        page.goto(f"{address}lite/lab/index.html?path=notebooks/figure4.ipynb")
+        plain = address.replace("127.0.0.1", "plain.test")  # No service worker is in the way.
+        page.goto(f"{plain}lite/lab/index.html?path=notebooks/figure4.ipynb")
         lab.wait_for_notebook(page, "notebooks/figure4.ipynb")
         before = lab.cells(page)
         lab.choose(page, "Run", "runmenu:run-all")

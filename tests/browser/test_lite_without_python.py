@@ -1,9 +1,11 @@
 """JupyterLite with Pyodide out of reach: what it says, and what it does with a reader's copies."""
 
 import json
+from base64 import b64decode
 from pathlib import Path
 
 import lab
+import nbformat
 import pytest
 from lrsched_book import lite
 
@@ -55,9 +57,9 @@ def unlabelled():
 
 
 def labelled():
-    """The same notebook, as an edition with labels would have published it."""
-    notebook = unlabelled()
-    fingerprint = lite.settings("", {})["jupyter-config-data"]["lrsched"]["unlabelled"][FIGURE]
+    """As an earlier edition with labels might have published it."""
+    notebook = edited(unlabelled(), "# The book's own line, about σ.")
+    fingerprint = lite.fingerprint(nbformat.from_dict(notebook))
     notebook["metadata"]["lrsched"] = {"edition": "0.3.1", "fingerprint": fingerprint}
     return notebook
 
@@ -79,7 +81,7 @@ def test_a_site_without_its_own_pyodide_asks_for_the_tested_version():
 )
 def test_a_blocked_pyodide_is_explained_and_nothing_is_erased(open_lab, answer):
     page = open_lab(FIGURE, answer)
-    lab.notice(page, "could not be fetched").get_by_role("button").click()
+    lab.notice(page, "Python could not start").get_by_role("button").click()
     before = lab.cells(page)
     with_results = min(place for place, cell in enumerate(before) if cell.get("outputs"))
     lab.choose(page, "Run", "runmenu:run-all")
@@ -146,3 +148,16 @@ def test_a_reload_keeps_the_open_notebooks_and_the_edits(open_lab):
     lab.wait_for_notebook(page, FIGURE)
     assert "overtime_cost = 1.5" in "".join(text(lab.cells(page)))
     assert page.locator(".lm-DockPanel-tabBar .lm-TabBar-tab", has_text=".ipynb").count() == 2
+
+
+@pytest.mark.parametrize("megabytes", [0, 2], ids=["whole", "in chunks"])
+def test_an_upload_that_is_not_utf8_keeps_its_bytes(open_lab, tmp_path, megabytes):
+    page, log = open_lab(FIGURE), tmp_path / "log.csv"
+    log.write_bytes("Não compareceu\n".encode("cp1252") + b"x" * 2**20 * megabytes)
+    lab.upload(page, log)
+    size = f"{CONTENTS}.get('notebooks/log.csv').then(file => file.size)"
+    for _ in range(100):  # The file is listed as soon as its first chunk is in.
+        if page.evaluate(size) >= log.stat().st_size:
+            break
+        page.wait_for_timeout(200)
+    assert b64decode(stored(page, "notebooks/log.csv")) == log.read_bytes()

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from lrsched_tools.publishing.serve import server
 
-PATIENCE = 10 * 60 * 1000  # Only a hang should fail a test, however slow the machine.
+PATIENCE = 5 * 60 * 1000  # Only a hang should fail a test, however slow the machine.
 CURRENT = "jupyterapp.shell.currentWidget"
 
 
@@ -37,15 +37,12 @@ def cells(page):
     return page.evaluate(f"{CURRENT}.model.toJSON().cells")
 
 
-def replace_cells(page, *sources):
+def replace_code(page, *sources):
+    """Put this code in the notebook's last code cells, and empty the others."""
     page.evaluate(
-        f"""sources => {{
-            const notebook = {CURRENT}.model.sharedModel;
-            const old = notebook.cells.length;
-            notebook.addCells(sources.map(source => ({{cell_type: "code", source}})));
-            notebook.deleteCellRange(0, old);
-        }}""",
-        sources,
+        f"""sources => {CURRENT}.model.sharedModel.cells.filter(cell => cell.cell_type == "code")
+            .reverse().forEach(cell => cell.setSource(sources.pop() ?? ""))""",
+        list(sources),
     )
 
 

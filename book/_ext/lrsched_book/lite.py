@@ -30,7 +30,7 @@ _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "py
 _SITE_FROM_KERNEL = "../" * 5
 _START = "/lib/python3.12/site-packages/lrsched_tools/_book/book/_ext/lrsched_book/browser_start.py"
 _BUILD = ["build", "--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
-_SCRIPTS = ("links", "notices", "editions", "python", "start")
+_SCRIPTS = ("links", "notices", "editions", "python", "uploads", "start")
 _AUTOSAVE_SECONDS = 5  # JupyterLab's own two minutes would lose edits to a reload.
 # Release 0.2 did not label its notebooks. These are their fingerprints.
 _UNLABELLED = Path(__file__).with_name("unlabelled.json")

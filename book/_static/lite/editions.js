@@ -23,10 +23,9 @@ async function listFiles(contents, folder = "") {
 
 // Returns the copy's new path, if it had to be kept under another name.
 async function makeWay(contents, file, book, taken) {
-  const origin = file.content.metadata?.lrsched ?? {};
+  const origin = file.content.metadata?.lrsched ?? { fingerprint: book.unlabelled[file.path] };
   const published = book.fingerprints[file.path];
-  const untouched = [origin.fingerprint, published, book.unlabelled[file.path]];
-  if (untouched.includes(fingerprint(file.content))) {
+  if ([origin.fingerprint, published].includes(fingerprint(file.content))) {
     if (origin.edition !== book.edition) await contents.delete(file.path);
     return;
   }

@@ -1,5 +1,5 @@
 // Running a cell erases its results at once, even if Python never starts. So the commands that run
-// cells wait here until Python has answered. This also makes Stop and plain HTTP work.
+// cells wait here until Python has answered. This also makes Stop work.
 
 const IN_PYTHON = '__import__("importlib").import_module("lrsched_tools.publishing.in_browser")';
 // A blocked address may never answer. Python starts in about 15 seconds, once it is downloaded.
@@ -12,6 +12,17 @@ const AFTER_RESTART = {
 
 const kernels = new Map(); // By id: { started, up, mounted, problem }.
 const heldRuns = new Map(); // By notebook: the last request to run, while Python starts.
+
+// Python runs in a worker. If it cannot start, JupyterLite only writes that in a log.
+let startFailure;
+window.Worker = class extends Worker {
+  constructor(...options) {
+    super(...options);
+    startFailure = new Promise((resolve) => {
+      this.addEventListener("message", ({ data }) => data?.name === "throw" && resolve());
+    });
+  }
+};
 
 function guardRuns(app, pyodideUrl) {
   const execute = app.commands.execute.bind(app.commands);
@@ -44,6 +55,7 @@ function runsOnlyText(command, notebook) {
 async function prepare(app, panel, pyodideUrl) {
   const request = { cell: panel.content.activeCellIndex };
   heldRuns.set(panel, request);
+  dismiss("stop");
   const python = await watch(panel, pyodideUrl);
   if (python && !python.up) {
     if (python.problem) explain(python.problem);
@@ -66,15 +78,17 @@ async function watch(panel, pyodideUrl) {
   const python = {};
   kernels.set(kernel.id, python);
   const isCurrent = () => kernels.get(kernel.id) === python && !kernel.isDisposed;
-  const fail = (problem) => isCurrent() && !python.up && explain((python.problem ??= problem));
+  const fail = (problem) => isCurrent() && !python.up && explain((python.problem = problem));
   kernel.statusChanged.connect((_, status) => {
     if (status === "restarting" && isCurrent()) kernels.delete(kernel.id);
   });
   const { host } = new URL(pyodideUrl, location.href);
-  const unreachable = `Python could not be fetched from ${host}, which your network may block.`;
-  canFetch(pyodideUrl).then((fetched) => fetched || fail(unreachable));
-  const slow = `Python has not started after a minute. Your network may block ${host}, or be slow.`;
-  setTimeout(() => fail(slow), PATIENCE_MS);
+  const failed = `Python could not start. It comes from ${host}, which your network may block.`;
+  startFailure?.then(() => fail(failed));
+  const slow =
+    "Python has not started after a minute, but is still trying. " +
+    `Your connection may be slow, or may block ${host}.`;
+  setTimeout(() => python.problem || fail(slow), PATIENCE_MS);
 
   const question = ask(kernel, `${IN_PYTHON}.report()`);
   question.onIOPub = ({ content }) => (python.mounted ||= content.text?.includes("mounted"));
@@ -82,26 +96,15 @@ async function watch(panel, pyodideUrl) {
     ({ content }) => {
       python.up = content.status === "ok";
       if (python.up) return dismiss("python");
-      python.problem = `Python started without a package that the book needs (${content.evalue}).`;
-      fail(python.problem);
+      fail(`Python started without a package that the book needs (${content.evalue}).`);
     },
-    () => isCurrent() && kernels.delete(kernel.id), // It was restarted or shut down meanwhile.
+    () => dismiss("python"), // It was restarted or shut down meanwhile.
   );
   return python;
 }
 
 function ask(kernel, code) {
   return kernel.requestExecute({ code, silent: true, store_history: false });
-}
-
-// A firewall may answer with a page of its own, so the answer must also be the right one.
-async function canFetch(pyodideUrl) {
-  try {
-    const lock = await fetch(pyodideUrl.replace(/[^/]*$/, "pyodide-lock.json"));
-    return "packages" in (await lock.json());
-  } catch {
-    return false;
-  }
 }
 
 function explain(problem) {
@@ -114,22 +117,6 @@ function explain(problem) {
     element("a", elsewhere, "run the notebook on your own computer"),
     ".",
   );
-}
-
-// Python reads the reader's files through a service worker, which plain HTTP does not allow.
-async function copyFiles(app, panel) {
-  const { contents } = app.serviceManager;
-  const addresses = {};
-  for (const file of await listFiles(contents)) {
-    if (file.content !== null && file.type !== "notebook") {
-      addresses[file.path] = await contents.getDownloadUrl(encodeURI(file.path));
-    }
-  }
-  const folder = panel.context.path.split("/").slice(0, -1).join("/");
-  const code = `await ${IN_PYTHON}.copy_files(*${JSON.stringify([folder, addresses])})`;
-  const release = () => Object.values(addresses).forEach(URL.revokeObjectURL);
-  // The kernel takes requests in order, so the run need not wait for the answer.
-  ask(panel.sessionContext.session.kernel, code).done.then(release, release);
 }
 
 // JupyterLite cannot interrupt Python, only replace it.

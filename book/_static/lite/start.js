@@ -30,7 +30,8 @@ async function start() {
   await app.restored;
   noteInAddress(wanted);
   guardRuns(app, pyodideUrl);
-  await showThisEdition(app, config.lrsched, wanted);
+  keepEncodings(app.serviceManager.contents);
+  await showThisEdition(app, config.lrsched, wanted).catch(console.error);
 
   const note = () => noteInAddress(openFiles(app.shell));
   app.shell.layoutModified.connect(note);
@@ -39,7 +40,9 @@ async function start() {
     widget?.context?.pathChanged.connect(note);
     if (widget?.content?.model?.cells) watch(widget, pyodideUrl);
   });
+  const [launcher] = app.shell.widgets("main");
   for (const path of wanted) await app.commands.execute("filebrowser:open-path", { path });
+  if (openFiles(app.shell).length && !launcher?.context) launcher?.close();
 }
 
 start();

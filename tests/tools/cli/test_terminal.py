@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import nbformat
 import papermill
 import pytest
 
@@ -43,3 +44,19 @@ def test_run_lists_every_chapter_in_reading_order(capsys):
 def test_plain_papermill_sees_every_parameter(name):
     path = sources.chapter(name)
     assert list(papermill.inspect_notebook(str(path))) == list(declared(path))
+
+
+LISTS = [
+    (name, parameter.name)
+    for name, path in sources.chapters().items()
+    for parameter in declared(path).values()
+    if isinstance(parameter.default, list) and parameter.default
+]
+
+
+@pytest.mark.parametrize(("name", "parameter"), LISTS)
+def test_plain_papermills_text_in_place_of_a_list_is_explained(name, parameter):
+    cells = nbformat.read(sources.chapter(name), as_version=4).cells
+    settings, first, *_ = [cell.source for cell in cells if cell.cell_type == "code"]
+    with pytest.raises(TypeError, match=f'-y "{parameter}: '):
+        exec(f"{settings}\n{parameter} = '0.3,0.5'\n{first}", {})
