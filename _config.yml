@@ -23,7 +23,7 @@ sphinx:
     - sphinx-mathjax-offline
   config:
     # The chapters that take minutes in the browser, and how many.
-    lr_browser_minutes: { experiments: 2, extensions: 2, figure1: 2, patients: 2, replication: 6 }
+    lr_browser_minutes: { extensions: 2, patients: 2, replication: 2 }
     lr_pdf: true
     lr_screen_only: [book/explorer, book/run, book/rerun, book/api] # Left out of the PDF.
     bibtex_reference_style: author_year_round
