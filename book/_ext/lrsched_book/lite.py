@@ -61,7 +61,9 @@ def build(app: Sphinx, notebooks: Mapping[str, NotebookNode]) -> None:
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if result.returncode:
             raise SphinxError(f"JupyterLite did not build: {result.stderr[-2000:]}")
-        _add_scripts(folder / "_output" / "lab" / "index.html")
+        _add_scripts(
+            folder / "_output" / "lab" / "index.html", Path(app.srcdir, "book/_static/lite")
+        )
         shutil.copytree(folder / "_output", app.outdir / addresses.LITE, dirs_exist_ok=True)
 
 
@@ -103,10 +105,15 @@ def settings(title: str, fingerprints: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
-def _add_scripts(page: Path) -> None:
+def _add_scripts(page: Path, folder: Path) -> None:
     """They go before JupyterLite's own. The edition in their address defeats a browser's cache."""
-    folder, query = "../../_static/lite", f"?v={edition()}"
-    tags = [f'<script src="{folder}/{name}.js{query}"></script>' for name in _SCRIPTS]
-    tags.append(f'<link rel="stylesheet" href="{folder}/notices.css{query}">')
-    head, first, rest = page.read_text(encoding="utf-8").partition("<script")
-    page.write_text("".join([head, *tags, first, rest]), encoding="utf-8")
+    scripts = [(folder / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS]
+    # They share one scope. As globals, their names would collide with JupyterLite's.
+    joined = "\n".join(["(() => {", *scripts, "})();\n"])
+    page.with_name("book.js").write_text(joined, encoding="utf-8")
+    tags = (
+        f'<script src="book.js?v={edition()}"></script>'
+        f'<link rel="stylesheet" href="../../_static/lite/notices.css?v={edition()}">'
+    )
+    html = page.read_text(encoding="utf-8")
+    page.write_text(html.replace("<script", f"{tags}<script", 1), encoding="utf-8")
