@@ -103,7 +103,7 @@ def test_a_student_uploads_an_assignment(launch, tmp_path):
     assert main(["assign", "evaluator", "--count", "1", "--out", str(tmp_path)]) == 0
     [solved] = tmp_path.glob("instructor/*.ipynb")
     [blank] = tmp_path.glob("students/*.ipynb")
-    page = launch("figure4")
+    page = launch("figure4")  # Its Python is still starting when the next one starts.
     for source, name in [(blank, "blank.ipynb"), (solved, "solved.ipynb")]:
         lab.upload(page, shutil.copy(source, tmp_path / name))
         page.locator(".jp-DirListing-item", has_text=name).dblclick()

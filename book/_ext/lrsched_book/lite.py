@@ -61,9 +61,7 @@ def build(app: Sphinx, notebooks: Mapping[str, NotebookNode]) -> None:
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if result.returncode:
             raise SphinxError(f"JupyterLite did not build: {result.stderr[-2000:]}")
-        _add_scripts(
-            folder / "_output" / "lab" / "index.html", Path(app.srcdir, "book/_static/lite")
-        )
+        _add_scripts(folder / "_output", Path(app.srcdir, "book/_static/lite"))
         shutil.copytree(folder / "_output", app.outdir / addresses.LITE, dirs_exist_ok=True)
 
 
@@ -105,8 +103,10 @@ def settings(title: str, fingerprints: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
-def _add_scripts(page: Path, folder: Path) -> None:
-    """They go before JupyterLite's own. The edition in their address defeats a browser's cache."""
+def _add_scripts(lite: Path, folder: Path) -> None:
+    """Add our scripts before JupyterLite's own. The edition in their address defeats a cache."""
+    page, worker = lite / "lab" / "index.html", lite / "service-worker.js"
+    worker.write_bytes(worker.read_bytes() + b"\n" + (folder / worker.name).read_bytes())
     scripts = [(folder / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS]
     # They share one scope. As globals, their names would collide with JupyterLite's.
     joined = "\n".join(["(() => {", *scripts, "})();\n"])
