@@ -10,6 +10,8 @@ that slots j to N can earn when slot j books a,
     L_N(a) = h_N(a) + max_x k_N(x),                                                   (22)
     L_j(a) = h_j(a) + max_a' { L_{j+1}(a') + max_x k_j(x; a') },                      (21)
     L*(u)  = max_a L_1(a).                                                            (20)
+
+``solve(clinic, "lagrangian")`` finds the same maxima by a quicker route, in ``solvers.lagrangian``.
 """
 
 from collections import defaultdict
@@ -162,7 +164,8 @@ class Relaxation:
         """At ``[j - 1, a, x]``: slot j's expected waiting cost + Σ_y g(y | x, a) u_{jy}."""
         (slots, states), cap = self.shape, max(self.caps)
         cost = np.empty((slots, cap + 1, states))
-        for alike in self._slots_by_kind.values():
+        for alike in self._slots_by_kind.values():  # Slots with the same rates share their g.
+            # With a queue of y worth -u_{jy}, a slot earns its benefit less the cost that we want.
             earned = self._model.booking_values(alike[0], -u[alike], states, cap).swapaxes(0, 1)
             # What the model says a slot earns includes the benefit, which the paper counts in h.
             benefit = (self._benefit[alike] - self._over_cap[alike])[:, :, None]

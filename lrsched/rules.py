@@ -40,7 +40,8 @@ def one_per_slot(clinic: Clinic) -> tuple[int, ...]:
 def bailey_welch(clinic: Clinic, fill_last: bool = False) -> tuple[int, ...]:
     """Two patients per doctor at opening, then one per slot.
 
-    The rule books as many patients as :func:`one_per_slot`, so the last slot stays empty.
+    The last slot stays empty, so that the rule books as many patients as :func:`one_per_slot`,
+    unless ``max_per_slot`` cuts the first slot's bookings.
 
     Parameters
     ----------

@@ -16,8 +16,8 @@ import numpy as np
 from lrsched.clock import Breaks, session_starts
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic, per_slot, require_clinic
-from lrsched.model.dynamics import Array
-from lrsched.model.evaluation import Evaluation, evaluate, nobody_comes
+from lrsched.model.dynamics import Array, Model
+from lrsched.model.evaluation import Evaluation, evaluate, last_departures, nobody_comes
 from lrsched.solvers.methods import DEFAULT_TIME_LIMIT, DEFAULT_TOLERANCE, solve, unsearched
 from lrsched.solvers.run import GRACE_SECONDS
 from lrsched.solvers.solution import Iteration, Solution, relative_gap
@@ -80,8 +80,8 @@ def evaluate_sessions(
     -------
     Evaluation
         ``overtime`` adds up the sessions', and ``overtime_probability`` is the chance that any
-        session overruns. ``finish_time`` is that of the last session to which anybody comes. It
-        follows the clock from ``start``, so it includes the breaks before that session.
+        session overruns. ``finish_time`` is when the last patient of any session leaves. It
+        follows the clock from ``start``, so it includes the breaks.
 
     Raises
     ------
@@ -99,11 +99,8 @@ def evaluate_sessions(
     parts = [evaluate(session, schedule[slots]) for session, slots in sessions]
     if len(parts) == 1:
         return parts[0]
-    finish, starts = 0.0, session_starts(clinic.slots, start, slot_minutes, breaks)
-    for (session, _), part, minutes in zip(sessions, parts, starts, strict=True):
-        empty = math.prod(nobody_comes(session, part.schedule))
-        opens = (minutes.start - starts[0].start) / slot_minutes
-        finish = empty * finish + (1 - empty) * opens + part.finish_time
+    starts = session_starts(clinic.slots, start, slot_minutes, breaks)
+    opens = [(minutes.start - starts[0].start) / slot_minutes for minutes in starts]
     totals = {name: sum(getattr(part, name) for part in parts) for name in _SUMMED}
     waited = sum(part.mean_wait * part.patients_seen for part in parts)
     return Evaluation(
@@ -112,9 +109,26 @@ def evaluate_sessions(
         wait_by_slot=tuple(chain(*(part.wait_by_slot for part in parts))),
         overtime_probability=1 - math.prod(1 - part.overtime_probability for part in parts),
         queue=tuple(chain(*(part.queue for part in parts))),
-        finish_time=finish,
+        finish_time=_finish_time(sessions, schedule, opens),
         **totals,
     )
+
+
+def _finish_time(
+    sessions: list[tuple[Clinic, slice]], schedule: tuple[int, ...], opens: list[float]
+) -> float:
+    """The expected latest of the sessions' finishes. An overrun may outlast a later session."""
+    finishes = []
+    for (session, slots), opening in zip(sessions, opens, strict=True):
+        model, nobody = Model(session), nobody_comes(session, schedule[slots])
+        times, chances = last_departures(model, list(model.day(schedule[slots])), nobody)
+        finishes.append((opening + times, chances))
+    grid = np.unique(np.concatenate([[0], *(times for times, _ in finishes)]))
+    all_done = np.ones(len(grid))  # The chance that every session has finished by each time.
+    for times, chances in finishes:
+        at_each_time = np.bincount(grid.searchsorted(times), chances, len(grid))
+        all_done *= 1 - (chances.sum() - at_each_time.cumsum())
+    return float(np.diff(grid) @ (1 - all_done[:-1]))
 
 
 def solve_sessions(

@@ -1,7 +1,7 @@
 """The exact value of a schedule: f(s) = B(s) - W(s) - O(s), equations (1) to (12)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -149,7 +149,7 @@ def evaluate(clinic: Clinic, schedule: Sequence[int]) -> Evaluation:
         overtime_probability=min(float(left[1:].sum()), 1.0),
         idle_time=max(clinic.slots * clinic.doctors - (work - overtime), 0.0),
         queue=queues,
-        finish_time=expected_finish(model, day, nobody_comes(clinic, schedule)),
+        finish_time=float(np.dot(*last_departures(model, day, nobody_comes(clinic, schedule)))),
     )
 
 
@@ -159,24 +159,24 @@ def nobody_comes(clinic: Clinic, schedule: Sequence[int]) -> list[float]:
     return [no_show**booked * math.exp(-walk_ins) for booked, no_show, walk_ins in slots]
 
 
-def expected_finish(
-    model: Model, day: Iterable[tuple[Step, Array, Array]], nobody: Iterable[float]
-) -> float:
-    """When the last patient leaves, given ``model.day`` and the chance that each slot is empty.
+def last_departures(
+    model: Model, day: Sequence[tuple[Step, Array, Array]], nobody: Sequence[float]
+) -> tuple[Array, Array]:
+    """The times at which the last patient may leave, and their chances.
 
-    ``finish`` is the answer for the patients of the slots so far. If anyone comes in the next slot,
-    they leave last, once all the work then present is done. If nobody does, the answer stands.
+    It takes ``model.day`` and the chance that each slot is empty. If somebody comes in a slot and
+    nobody comes later, the day ends once the work then present is done. The chances leave out the
+    days on which nobody comes.
     """
-    finish = 0.0
-    for j, ((step, before, _), empty) in enumerate(zip(day, nobody, strict=True)):
-        if step.arrivals:
-            work = np.arange(len(before) + len(step.work) - 1)
-            # With d doctors, w patients take ⌈w / d⌉ slots, which is ⌊(w + d − 1) / d⌋.
-            done_at = j + model.wait_behind(work + model.clinic.doctors - 1)
-            on_all_days = before @ np.correlate(done_at, step.work, "valid")
-            on_empty_days = empty * (before @ done_at[: len(before)])
-            finish = float(on_all_days - on_empty_days + empty * finish)
-    return finish
+    times, chances, nobody_later = [], [], 1.0
+    for j, (step, before, _) in reversed(list(enumerate(day))):
+        present = np.convolve(before, step.work)
+        present[: len(before)] -= nobody[j] * before
+        # With d doctors, w patients take ⌈w / d⌉ slots, which is ⌊(w + d − 1) / d⌋.
+        times.append(j + model.wait_behind(np.arange(len(present)) + model.clinic.doctors - 1))
+        chances.append(nobody_later * present)
+        nobody_later *= nobody[j]
+    return np.concatenate(times), np.concatenate(chances)
 
 
 def _check_size(model: Model, schedule: tuple[int, ...]) -> None:

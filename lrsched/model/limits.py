@@ -35,9 +35,12 @@ INSPECTED_SLOTS = 200
 OVERFLOWING = 1e30
 #: No queue up to this length is folded, so the paper's clinics keep every state of its UBʳ.
 UNFOLDED_STATES = 400
-#: Numbers that differ by less than this share may differ by rounding alone: in a difference of
-#: three costs, in an expected cost, and in a cost that an average has to reach.
-DIFFERENCE_ROUNDING, SUM_ROUNDING, CLEAR_MARGIN = 1e-14, 1e-13, 1e-9
+#: Rounding, at 1e-16 an operation, stays below this share of the costs in a second difference.
+DIFFERENCE_ROUNDING = 1e-14
+#: The same for an expected cost, which is a sum of many terms.
+SUM_ROUNDING = 1e-13
+#: A cost counts as reached only if it is passed by this share, which rounding cannot explain.
+CLEAR_MARGIN = 1e-9
 
 
 @dataclass(frozen=True)

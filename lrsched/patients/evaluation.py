@@ -10,7 +10,7 @@ import numpy as np
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic
 from lrsched.model.display import Summary, fixed
-from lrsched.model.evaluation import expected_finish
+from lrsched.model.evaluation import last_departures
 from lrsched.patients.groups import MAX_PATIENTS, GroupModel, Patient, checked_patients, own_waits
 
 
@@ -105,7 +105,7 @@ def evaluate_groups(model: GroupModel, groups: Sequence[Sequence[Patient]]) -> P
         waited += float(attends @ expected)
         queue = float(after @ np.arange(len(after)))
     mean_wait = waited / seen if seen else 0.0
-    finish = expected_finish(model, day, [step.work[0] for step, _, _ in day])
+    finish = float(np.dot(*last_departures(model, day, [step.work[0] for step, _, _ in day])))
     return PatientsEvaluation(model.utility(schedule), tuple(waits), seen, mean_wait, queue, finish)
 
 

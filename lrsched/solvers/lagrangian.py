@@ -78,15 +78,20 @@ class QuickRelaxation(Relaxation):
                 chances = model.slot(alike[0], booked).work
                 self._weight[alike, booked, : len(chances)] = -chances
             model.checkpoint()
+        # If r never rises with x, `maximise` widens the comparison as the multipliers spread.
         longer_never_pays = (r[..., 1:] <= r[..., :-1]).all()
         self._compare_queues_up_to(0 if longer_never_pays else states)
 
     def _compare_queues_up_to(self, longest: int) -> None:
+        """Lay out ``position`` and r for the queues x = 0, ..., ``longest``."""
         slots, states = self.shape
         x = np.arange(min(longest + 1, states))
         y = np.clip(x + self._amounts[:, None] - self._model.capacity, 0, states - 1)
-        self._position = self._rows[:, None, None] * states + np.vstack([y, x - states])
-        # No multipliers come before opening or after closing. Their weights are 0, so any will do.
+        # In u.flat a slot's multipliers lie together, just after those of the slot before.
+        this_slot = self._rows[:, None, None] * states
+        slot_before = this_slot - states
+        self._position = np.concatenate([this_slot + y, slot_before + x], axis=1)
+        # The first and last rows point outside u, with weights of 0. Wrap them back inside.
         self._position[[0, -1]] %= slots * states
         self._model.checkpoint()
         self._compared_r, self._longest_compared = self._r[..., : len(x)].copy(), longest
@@ -102,8 +107,8 @@ class QuickRelaxation(Relaxation):
         values += self._compared_r
         by_pair = values.reshape(len(rows), -1)
         best = by_pair[rows, by_pair.argmax(axis=1)]
-        first_best = (by_pair >= (best - model.tie)[:, None]).argmax(axis=1)
-        a, x = np.divmod(first_best, values.shape[2])
+        first_of_tied = (by_pair >= (best - model.tie)[:, None]).argmax(axis=1)
+        a, x = np.divmod(first_of_tied, values.shape[2])
         weight, position = self._weight[rows, a], self._position[rows, :, x]
         subgradient: NDArray = np.bincount(position.ravel(), weight.ravel(), u.size)
 

@@ -168,7 +168,8 @@ def _finish(run: Run, method: str, stages: list[Callable], start: Sequence[int])
 
 def _cut_short(run: Run, method: str, start: Sequence[int]) -> Solution:
     """The solution at the time limit, which may come before the first schedule or bound."""
-    if not run.schedule:
+    # The relaxation's first schedules can be far worse than one patient per slot.
+    if not run.schedule or method in ("lagrangian", "hybrid"):
         _start_from(run, start if run.patients is None else spread(run))
     if run.bound == math.inf and method != "heuristic":
         most_seen = run.model.attends @ run.limits.caps + run.model.walk_ins.sum()

@@ -1,4 +1,8 @@
-"""Neighbourhood search, in the style of LaGanga and Lawrence (2012), and a quicker form of it."""
+"""Neighbourhood search, in the style of LaGanga and Lawrence (2012), and a quicker form of it.
+
+``gains[i, j]`` is what moving one patient from slot i to slot j gains. The last row and column
+stand for nowhere: a move from there adds a booking, and a move to there cancels one.
+"""
 
 import numpy as np
 
@@ -25,7 +29,7 @@ def add_or_cancel(run: Run, neighbours: Neighbours) -> bool:
 
 
 def move_one(run: Run, neighbours: Neighbours) -> bool:
-    """Move the one patient to another slot who gains most; False if none gains."""
+    """Make the move of one patient to another slot that gains most; False if none gains."""
     gains, schedule = neighbours.changes(run.schedule, moves=True)[:-1, :-1], list(run.schedule)
     source, target = _best_entry(run, gains)
     schedule[source] -= 1

@@ -1,7 +1,7 @@
 """``python -m lrsched_tools.publishing.serve DIR`` shows a built site in the browser."""
 
+import argparse
 import socket
-import sys
 from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -55,4 +55,6 @@ def serve(site: Path) -> None:
 
 
 if __name__ == "__main__":
-    serve(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(description="Show a built site in the browser.")
+    parser.add_argument("site", type=Path, help="its folder, such as _build/html")
+    serve(parser.parse_args().site)

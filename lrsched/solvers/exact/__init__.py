@@ -42,7 +42,7 @@ def solve_exactly(run: Run) -> None:
     # very many schedules tie, and branch and bound on long days. The clock decides nothing.
     for width in (FIRST_WIDTH * GROWTH**turn for turn in count()):
         for _ in islice(certificate, ROUNDS_PER_WIDTH * width + run.model.slots):
-            pass
+            pass  # Each step of the generator is one round of the proof.
         utility_before = run.utility
         if run.proven or _search(run, width):
             return
@@ -59,6 +59,7 @@ def _search(run: Run, width: int) -> bool:
         # Folded work is never charged, so it must not pay to book a patient behind the fold.
         too_long = np.searchsorted(model.wait_cost(max(allowed.sizes)), model.clinic.benefit)
         allowed.fold(max(needed, int(too_long) + model.capacity + 1))
+    # Each vector needs this much memory, so a large clinic gets fewer than ``width``.
     cells_each = max(allowed.sizes) * (max(allowed.choices) + model.slots) * (run.patients or 1)
     vectors = bounding_vectors(run, allowed, min(width, max(int(MAX_CELLS / cells_each), 1)))
     return branch_and_bound(run, allowed, vectors, int(NODES_PER_WIDTH * width))

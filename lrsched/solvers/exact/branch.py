@@ -68,6 +68,7 @@ def branch_and_bound(
     slots, zero = run.model.slots, np.zeros(1)
     root_bound = zero + vectors[0][allowed.total].max()
     stack = [_Nodes(np.zeros((1, 0), np.int16), zero, np.ones((1, 1)), zero, root_bound)]
+    # The budget counts nodes. A search is *diving* while its last batch left children to extend.
     budget, diving, leaf_bound = effort * slots, True, -np.inf
     while True:
         run.tighten(max(run.utility, leaf_bound, *(nodes.bounds.max() for nodes in stack)))
@@ -167,7 +168,8 @@ def _undominated(run: Run, nodes: _Nodes, gains: Array, leaders: int) -> NDArray
     kept = np.ones(len(nodes), dtype=bool)
     queues = nodes.queues + run.model.negligible  # So that every ratio is defined.
     last = queues.shape[1] - 1
-    sample = queues[:, [0, *range(last, 0, -(last // SAMPLED_STATES + 1))]].T.copy()
+    stride = last // SAMPLED_STATES + 1  # The empty queue, and evenly spaced longer ones.
+    sample = queues[:, [0, *range(last, 0, -stride)]].T.copy()
     best_vector, best_gain = gains.argmax(axis=1), gains.max(axis=1)
     for leader in islice((i for i in range(len(nodes) - 1) if kept[i]), leaders):
         run.tick()

@@ -49,10 +49,11 @@ class _Moves:
         # Totals on either side of a closed slot rise together, as do z_0 and a fixed z_N.
         self.group = np.append(0, np.cumsum(caps > 0))
         if fixed_total:
-            self.group %= self.group[-1]
+            self.group[self.group == self.group[-1]] = 0
         self.count = int(self.group.max()) + 1
         self.first_member = np.unique(self.group, return_index=True)[1]
-        #: A group may rise only with those that it needs.
+        #: A group may rise only with those that it needs. Raising only the total before an empty
+        #: slot would leave it -1 bookings, and only the total after a full one would pass its cap.
         self.needs: dict[int, list[int]] = {group: [] for group in range(self.count)}
         for j in caps.nonzero()[0]:
             left, right = self.group[j : j + 2].tolist()
@@ -63,7 +64,7 @@ class _Moves:
         self._needed_first = list(TopologicalSorter(self.needs).static_order())
 
     def rays(self) -> Array:
-        """The directions in which the base polyhedron is unbounded."""
+        """One direction for each need. Adding any of them to ζ keeps its bound valid."""
         unit = np.eye(self.count)
         rays = [unit[group] - unit[other] for group in self.needs for other in self.needs[group]]
         return np.reshape(rays, (-1, self.count))
@@ -83,7 +84,8 @@ def _certify_or_move(run: Run, neighbours: Neighbours) -> Iterator[None]:
     moves = _Moves(schedule, caps, fixed_total=run.patients is not None)
     part_length = max(2, math.ceil(len(schedule) / PARTS))
     hull = None
-    # The first chain adds one patient to each slot in turn: the likeliest moves to be tied.
+    # A *chain* is the schedules met in raising the totals in one order.
+    # The first adds one patient to each slot in turn: the likeliest moves to be tied.
     order = -_unit(np.arange(moves.count, dtype=float))
     while True:
         rank = moves.rank(order)

@@ -69,7 +69,8 @@ class Hull:
         count = len(self._used)
         # Only the part of a column outside the span of those in use can explain what is left.
         outside = self._q[:, count:]
-        helps = self._columns @ (outside @ (self._target @ outside))
+        residual = outside @ (self._target @ outside)
+        helps = self._columns @ residual
         best = int(helps.argmax())
         column = self._columns[best].copy()
         apart = column @ outside

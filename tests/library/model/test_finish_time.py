@@ -89,6 +89,18 @@ def test_breaks_count_on_the_clock(case):
     assert day.finish_time == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.parametrize("no_show", [0, 0.1, 0.6])
+def test_an_overrun_can_outlast_the_next_session(no_show):
+    # Sessions open at 0 and 2.5 slots, and each patient takes one slot.
+    q = 1 - no_show
+    cases = itertools.product(range(6), range(3))
+    expected = sum(
+        binomial(5, m, q) * binomial(2, n, q) * max(m, 2.5 + n if n else 0) for m, n in cases
+    )
+    day = evaluate_sessions(Clinic(2, no_show), [5, 2], "12:00", 10, "12:10-12:25")
+    assert day.finish_time == pytest.approx(expected, abs=1e-12)
+
+
 def test_a_walk_in_after_the_break_ends_the_day():
     clinic = Clinic(2, 0, walk_ins=(0, 0.5))
     day = evaluate_sessions(clinic, [1, 0], "12:00", 30, "12:30-13:30")
