@@ -14,6 +14,7 @@ NAMED, PARTIAL, YES_OR_NO, STATUSES = range(4)
 _OPPOSITE = {"attended": "missed", "missed": "attended"}
 _WEAK = {"attended": NOT_MISSED, "missed": NOT_ATTENDED}
 _MOST_STATUSES, _MOST_CODES = 30, 8  # in a column whose name does not say that it holds them
+_CLEAR_MAJORITY = 2 / 3  # Of two codes, one that is rarer than this could be either outcome.
 
 
 class Column:
@@ -160,6 +161,8 @@ def check(draft: Draft, main: Column, outcomes: pd.Series, as_counts: list[Flags
     choices = [{outcome: [code]} for code in codes for outcome in lacking or COUNTED]
     if len(lacking) == 2:  # The commonest outcome is to attend.
         choices = as_counts or [{"attended": codes[:1], "missed": [code]} for code in codes[1:]]
+        if len(codes) == 2 and unread.value_counts(normalize=True).max() < _CLEAR_MAJORITY:
+            choices = [*choices, {"attended": codes[1:], "missed": codes[:1]}]
     if len(unread) and (lacking or (len(unread) > len(outcomes) / 2 and not main.told)):
         remedy = "--missed, --attended and --exclude each take one or more of them"
         raise Doubt(f"the values of column {main.name!r} are ambiguous: {held}; {remedy}", *choices)

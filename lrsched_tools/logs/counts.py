@@ -42,6 +42,11 @@ def _labels(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=_count_columns(table))
 
 
+def _is_timed(labels: pd.DataFrame) -> bool:
+    """Whether rows have a time of day, as single appointments do."""
+    return any(dates.halves(labels[name].head(50))["minute"].gt(0).any() for name in labels)
+
+
 def _row_per_outcome(table: pd.DataFrame, status: str) -> bool:
     """Whether rows' labels commonly come again, but only ever with another outcome."""
     labels = _labels(table).assign(**{status: ""})
@@ -90,8 +95,7 @@ def _ticks_are_counts(draft: Draft, name: str, total: str | None) -> bool:
     labels = _labels(draft.table)
     if any(map(privacy.is_about_one, labels)) or labels.duplicated().any():
         return False
-    timed = any(dates.halves(labels[n].head(50))["minute"].gt(0).any() for n in labels)
-    if len(labels) == 1 or (not timed and any(labels[n].is_unique for n in labels)):
+    if len(labels) == 1 or (not _is_timed(labels) and any(labels[n].is_unique for n in labels)):
         return True
     as_counts = {"total_column": total} if total else {"missed": [name]}
     draft.ask(f"{name!r} may be a yes or no, or a count", _ONE_EACH, as_counts)
@@ -171,11 +175,12 @@ def _likely_weights(draft: Draft) -> str | None:
     named = [name for name in numbers if words.role(name) in ("count", "total")]
     maybe = named or [n for n in numbers if words.is_total(n) or (added_up and not words.role(n))]
     choices = [{"count_column": name} for name in maybe]
-    if len(named) == 1 and (added_up or words.key(named[0]) in ("count", "n")):
+    plainly_named = {*map(words.key, named)} <= {"count", "n"} and not _is_timed(_labels(table))
+    if len(named) == 1 and (added_up or plainly_named):
         draft.note(f"Rows are weighted by {named[0]!r}", _ONE_EACH, {"total_column": named[0]})
         return named[0]
-    if len(named) == 1:
-        draft.ask(f"{named[0]!r} may weight rows, or be a patient's history", _ONE_EACH, *choices)
+    if len(named) == 1 or (added_up and maybe):
+        draft.ask(f"{maybe[0]!r} may weight rows, or be a patient's history", _ONE_EACH, *choices)
     elif choices:
         draft.note("Each row counts once", *choices)
     return None

@@ -63,7 +63,7 @@ def _cut(value: object, name: str) -> tuple[str | date, float]:
             afternoon = clock[5] in ("p", "P") or "下午" in day or "中午" in day
             hour = hour % 12 + (12 if afternoon else 0)
         minute = 60 * hour + int(clock[2] or clock[4] or 0) + int(clock[3] or 0) / 60
-        return day.rstrip("T ,上中下午") or cell[clock.end() :], minute if hour < 24 else np.nan
+        return day.rstrip("T ,:上中下午") or cell[clock.end() :], minute if hour < 24 else np.nan
     if name and cell.isdecimal():
         if len(cell) <= 2 and re.search("hour|hora|heure", name) and int(cell) < 24:
             return "", 60 * int(cell)

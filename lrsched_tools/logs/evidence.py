@@ -105,7 +105,9 @@ class Evidence:
             # A visit that took place was not cancelled, and a missed one is often booked again.
             came = (taken == "attended").sum() > _FEW * marks.sum()
             again = "rebook" in words.key(other.name) or absent == self.outcomes.isin(ABSENT).sum()
-            certain = not came and not (moved and absent and again)
+            # Under `no_show_reason`, "forgot to cancel" does not undo a stated no-show.
+            vague = (taken == "missed").any() and words.kinds(other.name) & {None, "missed"}
+            certain = not (came or vague or (moved and absent and again))
         elif clashes > _FEW * by_chance:
             return  # It is about something else, or about the appointment that came before.
         else:

@@ -152,6 +152,7 @@ _STATUSES = Phrases(VOCABULARY["statuses"])
 _COLUMNS = Phrases(VOCABULARY["columns"] | {"missed": VOCABULARY["statuses"]["missed"]})
 _STAFF = re.compile(VOCABULARY["words"]["staff"], re.VERBOSE)
 _OF = keys("of, do, da, de, del, du, des")
+_ABSENCES, _PATIENT = (keys(VOCABULARY["words"][name]) for name in ("absences", "patient"))
 
 
 @lru_cache(4096)
@@ -160,21 +161,23 @@ def status(value: str) -> str | None:
     phrases, found = list(_STATUSES.find(value)), []
     said = [phrase for _, phrase in phrases]
     for i, (kind, _) in enumerate(phrases):
-        if kind == "missed" and _is_about_staff(said, i):
-            found.append("cancelled")
-        elif kind:
+        if kind := _missed_by(said, i) if kind == "missed" else kind:
             found.append("unclear" if NEGATIONS.intersection(said[max(i - 2, 0) : i]) else kind)
-    if found[:1] == ["attended"] and "missed" in found:  # unlike "No show (billed)"
-        return None
+    if found[:1] == ["attended"] and {"missed", "cancelled"} & set(found):
+        return None  # "Attended (rescheduled)" is in doubt, unlike "No show (billed)".
     first = min(found, key=_STATUSES.order.index, default="unclear")
     return None if first == "unclear" else first
 
 
-def _is_about_staff(said: list[str], i: int) -> bool:
-    """Whether it is the clinic that missed: "therapist absent", "falta do médico"."""
+def _missed_by(said: list[str], i: int) -> str:
+    """What the phrase ``said[i]`` for missing comes to, given who is named beside it."""
     before = [word for word in said[:i] if word not in ("was", "is", "s")]
-    whose = said[i + 2 : i + 3] if said[i + 1 : i + 2] and said[i + 1] in _OF else []
-    return any(_STAFF.fullmatch(word) for word in before[-1:] + whose)
+    after = [word for word in said[i + 1 :] if word not in _OF]
+    if said[i] in _ABSENCES and _PATIENT.isdisjoint(said):  # "Dr Ames absent", "falta do médico"
+        return "cancelled" if any(map(_STAFF.fullmatch, before + after[-1:])) else "missed"
+    # "GP no show" may name the kind of visit. Only a patient is said to be a DNA.
+    is_open = said[i].startswith("noshow") and any(map(_STAFF.fullmatch, before[-1:]))
+    return "unclear" if is_open else "missed"
 
 
 def is_plain(value: str) -> bool:
@@ -213,6 +216,8 @@ def looks_back(name: str) -> bool:
 def role(name: str) -> str | None:
     """What a column holds, to judge by its name: one of the vocabulary's kinds of column."""
     found = kinds(name)
+    if re.match(r"(?i)count( of |\()", name) and found.isdisjoint(["missed", "attended", "total"]):
+        return "count"  # A pivot table's heading names whichever column it counted.
     first = next((kind for kind in _COLUMNS.order if kind in found), None)
     first = "cancelled" if first == "moved" else first
     # "Intake completed" is not attendance, nor "Surgery date" surely the appointment's.
