@@ -1,11 +1,14 @@
 """Marking a class: match the files to the students, run each notebook, and compare results."""
 
+import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
+from zlib import crc32
 
 import nbformat
+import numpy as np
 from joblib import cpu_count
 from nbformat import NotebookNode
 from tqdm import tqdm
@@ -17,10 +20,19 @@ from lrsched_tools.teaching.returned import File
 from lrsched_tools.teaching.roster import Entry, Student, plain_id
 from lrsched_tools.teaching.runner import Runner
 from lrsched_tools.teaching.scheme import Scheme, read_scheme
-from lrsched_tools.teaching.senders import Claim, date_in, named_in, sender_of, sent_by
+from lrsched_tools.teaching.senders import (
+    Claim,
+    date_in,
+    named_in,
+    sender_of,
+    sent_by,
+    upload_number,
+)
 from lrsched_tools.teaching.tables import read_table, unguarded
 
 _MOST_AT_ONCE = 4  # Each may use all the memory allowed.
+_CHANGED = "the written answer changed after it was marked: check the mark, and clear answer_code"
+_ROUNDING = 0.01  # By which right code may print other answers than the key.
 
 
 @dataclass
@@ -38,11 +50,23 @@ class Record:
     doubts: list[str] = field(default_factory=list)
     written: float | None = None  # The instructor's mark for the written answers.
     comment: str = ""
+    answer_seen: str = ""  # The `answer_code` of the answers for which that mark was entered.
+
+    @property
+    def answer_code(self) -> str:
+        """A short digest of the written answers. Its letter keeps it text in a spreadsheet."""
+        text = "".join(self.attempts[0].written) if self.attempts else ""
+        return f"w{crc32(text.encode(errors='replace')):08x}"
+
+    @property
+    def answer_changed(self) -> bool:
+        """Whether the written mark was entered for other answers than those that now count."""
+        return self.written is not None and self.answer_seen not in ("", self.answer_code)
 
     @property
     def status(self) -> str:
         """What happened, and then anything that the instructor should look into."""
-        doubts = dict.fromkeys(self.doubts)
+        doubts = [*dict.fromkeys(self.doubts), *([_CHANGED] if self.answer_changed else [])]
         if not self.attempts:
             causes = sorted(file.status for file in self.files)
             return "; ".join([causes[0] if causes else "missing", *doubts])
@@ -147,7 +171,8 @@ def _mark_student(record: Record, runner: Runner) -> None:
     def merit(attempt: Attempt) -> tuple[object, ...]:
         """Only a path's date is trusted. A file's own is often that of the download."""
         date = date_in(attempt.file.path) if dated else ()
-        return not attempt.file.doubtful, date, attempt.total, len("".join(attempt.written))
+        upload, length = upload_number(attempt.file.path), len("".join(attempt.written))
+        return not attempt.file.doubtful, date, attempt.total, upload, length
 
     record.attempts = sorted(attempts, key=merit, reverse=True)
     counted = record.attempts[0]
@@ -159,6 +184,18 @@ def _mark_student(record: Record, runner: Runner) -> None:
         which = "the book's example" if variant == "0" else f"variant {variant}"
         record.doubts.append(f"worked on {which}, not their own numbers")
         counted.model_answer = _model_answer(record.solved, variant, runner)
+    elif counted.total == record.scheme.automatic and _differs_from_key(counted, record.solved):
+        record.doubts.append("their notebook prints other answers than the key")
+
+
+def _differs_from_key(attempt: Attempt, solved: NotebookNode) -> bool:
+    """Right code prints other answers if, say, a scratch cell has overwritten the clinic."""
+    outputs = (out for cell in solved.cells if "answers" in tags(cell) for out in cell.outputs)
+    key = "".join(output.get("text", "") for output in outputs)
+    ours, theirs = (np.array(re.findall(r"-?\d+\.?\d*", t), float) for t in (key, attempt.printed))
+    if not (key and attempt.printed):
+        return False
+    return len(ours) != len(theirs) or not np.allclose(theirs, ours, _ROUNDING, _ROUNDING)
 
 
 def run_solution(record: Record, runner: Runner) -> Tests:

@@ -47,7 +47,8 @@ class Runner:
             culprit = steps[place := len(results)]
             if place in stopped:  # Something that was started earlier, such as a thread.
                 return [*results, *[stopped[place]] * (len(steps) - place)]
-            stopped[place] = {"error": f"Stopped: {cause}.", "stopped": cause}
+            limits = f"A step may take {self.seconds:g} s and {self.megabytes:,g} MB."
+            stopped[place] = {"error": f"Stopped: {cause}. {limits}", "stopped": cause}
             stops[culprit.kind] += 1
             for i, step in enumerate(steps[place + 1 :], start=place + 1):
                 if culprit.part is not None and step.part == culprit.part:

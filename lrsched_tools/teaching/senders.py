@@ -159,3 +159,13 @@ def date_in(path: str) -> tuple[int, ...]:
             hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
             return *day, hours, int(minute or 0), 0
     return ()
+
+
+def upload_number(path: str) -> int:
+    """Canvas gives no date, but numbers its uploads in order. It is 0 for other paths.
+
+    >>> upload_number("okaforben_LATE_502_90002_hw.ipynb")
+    90002
+    """
+    sender = sender_of(path)
+    return int(sender.prefix.split("_")[-2]) if sender and sender.platform == "Canvas" else 0

@@ -18,6 +18,7 @@ _TITLES = {
     "written": ["written", "written mark", "mark", "marks"],
     "comment": ["comment", "comments"],
     "notebook": ["notebook"],
+    "answer_code": ["answer_code"],
 }
 
 Notes = dict[Path, dict[str, str]]  # The instructor's own columns, by the student's notebook.
@@ -52,6 +53,8 @@ def read(path: Path, records: Sequence[Record], encoding: str | None = None) -> 
             raise ValueError(f"{path} has two rows for {record.student.full_name}; remove one")
         notes[record.solved_file] = extra
         record.comment = "\n".join(entry["comment"]).replace("\r\n", "\n") or record.comment
+        if "answer_code" in header:
+            record.answer_seen = "".join(entry["answer_code"])
         if entry["written"]:
             record.written = _mark(path, entry["written"], record)
     return notes
@@ -100,6 +103,7 @@ def write(path: Path, records: Sequence[Record], notes: Notes) -> None:
         | ({"id": record.student.id} if any(r.student.id for r in records) else {})
         | {"written": "" if record.written is None else f"{record.written:g}"}
         | {"comment": record.comment, "notebook": record.solved_file.stem}
+        | {"answer_code": record.answer_seen if record.answer_changed else record.answer_code}
         | notes.get(record.solved_file, {})
         for record in records
     ]

@@ -160,7 +160,7 @@ def test_written_marks_reach_everything_and_survive_marking_again(tmp_path, caps
     again = mark(out, returned, marks, *options)
     assert list(again.total) == [5, 2, 0] and list(again.final.dropna()) == [17, 8.5]
     assert [row[-1] for row in read_table(marks / "gradebook.xls").rows[1:]] == ["17", "8.5", ""]
-    assert "ben-okafor,twice" in (marks / "written.csv").read_text(encoding="utf-8")
+    assert ",twice\n" in (marks / "written.csv").read_text(encoding="utf-8")
     feedback = page(marks / "feedback/toy-001001-ada-byron.html")
     assert "17 of 20" in feedback.text and feedback.find_all("blockquote")[-1].text == comment
     assert "Say why." in page(marks / "written.html").text

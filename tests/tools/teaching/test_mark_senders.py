@@ -114,6 +114,31 @@ def test_the_later_version_counts_though_the_draft_is_longer(tmp_path):
     assert page(tmp_path / "marks/feedback/toy-ada.html").blockquote.text == "Final."
 
 
+def test_on_canvas_the_later_upload_breaks_a_tie(tmp_path):
+    out = hand_out(toy(tmp_path), ["Ada"], tmp_path / "out")
+    versions = {"ada_502_90008_hw": "A long and rambling draft.", "ada_502_90108_hw-1": "Final."}
+    sent = {name: with_answer(honest(out, "toy-ada.ipynb"), versions[name]) for name in versions}
+    mark(out, hand_in(tmp_path / "in", **sent), tmp_path / "marks")
+    assert page(tmp_path / "marks/feedback/toy-ada.html").blockquote.text == "Final."
+
+
+def test_a_written_mark_on_a_replaced_answer_is_flagged_until_it_is_checked(tmp_path):
+    out, marks = hand_out(toy(tmp_path), ["Ada"], tmp_path / "out"), tmp_path / "marks"
+    first, second = (
+        hand_in(tmp_path / text, ada=with_answer(honest(out, "toy-ada.ipynb"), text))
+        for text in ("old", "new")
+    )
+    mark(out, first, marks)
+    entered = marks / "written.csv"
+    entered.write_bytes(entered.read_bytes().replace(b"Ada,,", b"Ada,3,"))
+    assert mark(out, first, marks).status.item() == "marked"
+    for _ in range(2):
+        flagged = mark(out, second, marks)
+        assert "answer changed" in flagged.status.item() and flagged.written.item() == 3
+    entered.write_bytes(entered.read_bytes().rpartition(b",")[0] + b",\n")
+    assert mark(out, second, marks).status.item() == "marked"
+
+
 def test_dates_in_paths_are_put_in_order():
     paths = [
         "no date/week 1.ipynb",
