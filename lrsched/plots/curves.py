@@ -27,7 +27,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "heuristic": {"label": "Heuristic", "color": style.GREEN, "marker": "^", **THIN},
     "hybrid": {"label": "Hybrid", "color": style.PURPLE, "marker": "x", **THIN},
     "one_per_slot": {"label": "One per slot", "color": style.RED, "marker": "v"},
-    "gap": {"label": "Optimality gap", "color": style.ORANGE, "marker": "s"},
+    "gap": {"label": "Optimality gap, no fall-back", "color": style.ORANGE, "marker": "s"},
     "inherent_gap": {"label": "Duality gap", "color": style.BLUE, "marker": "o"},
     "fallback_gap": {"label": "With the fall-back", "color": style.GREEN, "marker": "^", **THIN},
 }

@@ -83,6 +83,15 @@ def test_stopping_at_any_moment_leaves_a_valid_bound(clinic, method, monkeypatch
     assert stopped >= 4
 
 
+@pytest.mark.parametrize("method", ["lagrangian", "hybrid"])
+def test_a_relaxation_that_is_cut_short_is_no_worse_than_one_per_slot(method, monkeypatch):
+    clinic = Clinic(6, 0.9, 1, 0.05, 1.05)
+    count_looks(monkeypatch, seconds_each=1)
+    cut = [solve(clinic, method, time_limit=t, progress=False) for t in (30, 100, 200, 300, 400)]
+    utilities = [solution.utility for solution in cut if solution.status == "time limit"]
+    assert min(utilities) >= evaluate(clinic, [1] * 6).utility - 1e-12
+
+
 def test_only_a_long_solve_shows_progress(monkeypatch, capsys):
     count_looks(monkeypatch, seconds_each=0)
     solve(Clinic(8, 0.6))
