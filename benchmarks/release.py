@@ -1,7 +1,7 @@
-"""Compare the solvers with those of an earlier commit, in one run on one core.
+"""Compare the solvers, or the chapters, with those of an earlier commit, in one run on one core.
 
-Each version has a process of its own, and the two take turns on each case. Both must give the
-same answer, where both finish.
+Each version has a process of its own, and the two take turns on each case. Where both prove
+an optimum, it must be the same.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from dataclasses import fields
 from io import BytesIO
@@ -21,6 +22,7 @@ from solvers import ROOT, day_name, table
 
 from lrsched import Clinic
 from lrsched.experiments import PAPER_COSTS, PAPER_NO_SHOWS, PAPER_SLOTS
+from lrsched_tools.publishing.sources import titles
 
 sys.path.append(str(ROOT / "tests" / "helpers"))
 from oracles import clinic_of, day_of, mornings, reference  # noqa: E402
@@ -90,25 +92,50 @@ def compare(case: Case, then: subprocess.Popen, now: subprocess.Popen) -> list[o
     return [case.name, len(old), *proven, f"{before:.2f}", f"{after:.2f}", f"{before / after:.1f}"]
 
 
+def chapter_seconds(sources: Path, name: str) -> float:
+    """The time to run a chapter on one core, with the kernel's start. It is 0 if there is none."""
+    path = sources / "notebooks" / f"{name}.ipynb"
+    if not path.exists():
+        return 0
+    environment = os.environ | {"PYTHONPATH": str(sources), "LOKY_MAX_CPU_COUNT": "1"}
+    command = [sys.executable, "-P", "-m", "papermill", path, "-"]
+    start = time.perf_counter()
+    subprocess.run(command, env=environment, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
+def chapter_rows(then: Path, names: list[str]) -> Iterator[list[str]]:
+    times = {name: [chapter_seconds(sources, name) for sources in (then, ROOT)] for name in names}
+    times["All"] = list(map(sum, zip(*times.values(), strict=True)))
+    for name, (before, after) in times.items():
+        cells = [f"{before:.1f}", f"{after:.1f}", f"{before / after:.1f}"]
+        yield [name, *(cells if before else ["", cells[1], ""])]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["solvers", "chapters"])
     parser.add_argument("--commit", default=RELEASE, help=f"by default {RELEASE}")
-    parser.add_argument("--small", action="store_true", help="only a few clinics")
+    parser.add_argument("--small", action="store_true", help="only a few cases")
     options = parser.parse_args()
-    chosen = list(cases())
-    if options.small:
-        chosen = [case._replace(clinics=case.clinics[:1]) for case in chosen[:5]]
-
-    command = ["git", "archive", "--format=zip", options.commit, "lrsched"]
+    command = ["git", "archive", "--format=zip", options.commit]
     archive = subprocess.run(command, cwd=ROOT, capture_output=True)
     if archive.returncode:
         print(f"Skipped: this folder's git history does not have commit {options.commit}.")
         return
+
+    timings = [f"Seconds at {options.commit}", "Seconds now", "Times as fast"]
     with TemporaryDirectory() as folder:
         ZipFile(BytesIO(archive.stdout)).extractall(folder)
+        if options.what == "chapters":
+            names = ["figure4"] if options.small else list(titles())
+            table(["Chapter", *timings], chapter_rows(Path(folder), names))
+            return
+        chosen = list(cases())
+        if options.small:
+            chosen = [case._replace(clinics=case.clinics[:1]) for case in chosen[:5]]
         with start_worker(Path(folder)) as then, start_worker(ROOT) as now:
-            headings = ["Case", "Clinics", f"Proven at {options.commit}", "Proven now"]
-            headings += [f"Seconds at {options.commit}", "Seconds now", "Times as fast"]
+            headings = ["Case", "Clinics", f"Proven at {options.commit}", "Proven now", *timings]
             table(headings, (compare(case, then, now) for case in chosen))
 
 

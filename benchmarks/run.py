@@ -14,7 +14,8 @@ from pathlib import Path
 SOLVERS = ["days", "more-days", "published", "paper", "other", "highs", "scaling"]
 #: Each section's script and its arguments. A process of its own keeps its peak memory apart.
 SECTIONS = {
-    "release": ["release.py"],
+    "release": ["release.py", "solvers"],
+    "chapters": ["release.py", "chapters"],
     **{name: ["solvers.py", name] for name in SOLVERS},
     "patients": ["patients.py"],
     "logs": ["logs.py"],

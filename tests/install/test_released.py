@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from io import BytesIO
@@ -28,7 +29,7 @@ def released(request, tmp_path_factory):
     archive = subprocess.run(command, cwd=sources.ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip(f"this clone does not have commit {request.param}")
-    root = tmp_path_factory.mktemp(request.param, numbered=False)
+    root = tmp_path_factory.mktemp("released") / request.param
     ZipFile(BytesIO(archive.stdout)).extractall(root)
     return root
 
@@ -64,6 +65,14 @@ def test_its_modules_names_arguments_and_flags_remain(released):
         assert set(keywords) <= set(new["signatures"][name][1]), name
     for command, flags in old["flags"].items():
         assert set(flags) <= set(new["flags"][command]), command
+
+
+@pytest.mark.parametrize("released", ["713cf5a"], indirect=True)
+def test_the_book_that_names_the_old_extension_builds(released, tmp_path):
+    book = shutil.copytree(released, tmp_path / "book", ignore=shutil.ignore_patterns("lrsched"))
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", book, "-W", "-q"]
+    subprocess.run(command, check=True)
+    assert "lr-explorer" in (book / "_build/html/book/explorer.html").read_text(encoding="utf-8")
 
 
 def keys(value, path=""):

@@ -13,4 +13,5 @@ def setup(app: Any) -> dict[str, Any]:
     """Called by Sphinx, if a ``_config.yml`` names this package or one of its two modules."""
     sys.path.append(str(_EXTENSIONS))
     app.setup_extension("lrsched_book")
+    app.config.lr_browser = False  # A book that uses this name has no files for JupyterLite.
     return {"parallel_read_safe": True}
