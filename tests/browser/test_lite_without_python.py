@@ -17,6 +17,13 @@ ASSIGNMENT = "assignments/evaluator-assignment.ipynb"
 CONTENTS = "jupyterapp.serviceManager.contents"
 # As commit fe8d4fe's site gave it to a browser, less the outputs.
 UNLABELLED = Path(__file__).parents[1] / "data/browser/figure4-fe8d4fe.json"
+# Playwright's own clock holds up JupyterLab's start, so only the timers of one minute are replaced.
+SHORT_MINUTE = """
+    const plainTimeout = setTimeout, minutes = [];
+    window.setTimeout = (run, ms, ...more) =>
+        ms == 60000 ? void minutes.push(run) : plainTimeout(run, ms, ...more);
+    window.endMinute = () => minutes.forEach(run => run());
+"""
 
 
 @pytest.fixture
@@ -24,9 +31,10 @@ def open_lab(browser, site):
     """`open_lab(path)` opens a file. `answer` is what a request for Pyodide gets."""
     context = browser.new_context(service_workers="block")
 
-    def open_file(path, answer=lambda route: route.abort()):
+    def open_file(path, answer=lambda route: route.abort(), script=""):
         context.route("**/pyodide/**", answer)
         page = context.new_page()
+        page.add_init_script(script)
         page.goto(f"{address}lite/lab/index.html?path={path}")
         lab.wait_for_notebook(page, path)
         return page
@@ -93,14 +101,11 @@ def test_a_blocked_pyodide_is_explained_and_nothing_is_erased(open_lab, answer):
 
 
 def test_an_address_that_never_answers_is_explained(open_lab):
-    page = open_lab(FIGURE, lambda route: None)
-    page.clock.install()
-    page.reload()
-    lab.wait_for_notebook(page, FIGURE)
+    page = open_lab(FIGURE, lambda route: None, SHORT_MINUTE)
     before = lab.cells(page)
     lab.choose(page, "Run", "runmenu:run-all")
     lab.notice(page, "Python is starting")
-    page.clock.fast_forward("01:00")
+    page.evaluate("endMinute()")
     lab.notice(page, "has not started after a minute")
     assert lab.cells(page) == before
 

@@ -33,16 +33,20 @@ async function start() {
   keepEncodings(app.serviceManager.contents);
   await showThisEdition(app, config.lrsched, wanted).catch(console.error);
 
-  const note = () => noteInAddress(openFiles(app.shell));
+  let opening = true; // Until the wanted files are open, the address must go on naming them.
+  const note = () => opening || noteInAddress(openFiles(app.shell));
   app.shell.layoutModified.connect(note);
   app.shell.currentChanged.connect((_, { newValue: widget }) => {
     note();
     widget?.context?.pathChanged.connect(note);
     if (widget?.content?.model?.cells) watch(widget, pyodideUrl);
   });
-  const [launcher] = app.shell.widgets("main");
   for (const path of wanted) await app.commands.execute("filebrowser:open-path", { path });
-  if (openFiles(app.shell).length && !launcher?.context) launcher?.close();
+  // The launcher can appear at any time before this, and even take the focus.
+  const launcher = [...app.shell.widgets("main")].find((widget) => !widget.context);
+  if (openFiles(app.shell).length) launcher?.close();
+  opening = false;
+  note();
 }
 
 start();
