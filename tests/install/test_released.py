@@ -90,7 +90,7 @@ def keys(value, path=""):
     [
         ["solve", "--slots", "6", *CLINIC],
         ["solve", "--slots", "6", "--method", "lagrangian", *CLINIC],
-        ["evaluate", "2,1,1", *CLINIC],
+        ["evaluate", "2,1,1", "--no-show", "0.3"],
         ["estimate", "log.csv"],
     ],
     ids=lambda command: command[0],
