@@ -12,7 +12,7 @@ from lrsched.experiments.grid import INSTANCE, SAME, Rows, gather
 from lrsched.experiments.verdicts import wins_and_losses
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic
-from lrsched.model.dynamics import TIE, Array, Model, folded
+from lrsched.model.dynamics import Array, Model, folded
 from lrsched.model.limits import find_limits
 from lrsched.rules import even_overbooking, one_per_slot
 from lrsched.solvers.methods import solve
@@ -60,8 +60,7 @@ class Landscape:
     def __init__(self, clinic: Clinic) -> None:
         self._model = Model(clinic)
         limits = find_limits(self._model)
-        self.caps, self._states = limits.caps, max(limits.sizes)
-        self._tie = TIE * (clinic.benefit or 1)
+        self.caps, self._sizes = limits.caps, limits.sizes
         self._before = lru_cache(REMEMBERED)(self._forward)
         self._after = lru_cache(REMEMBERED)(self._backward)
         self.climb = cache(self._climb)
@@ -69,23 +68,24 @@ class Landscape:
     def _forward(self, head: Schedule) -> tuple[float, Array]:
         """What the first slots earn, and the queue that they leave."""
         if not head:
-            return 0.0, folded(np.ones(1), self._states)
+            return 0.0, np.ones(1)
         earned, queue = self._before(head[:-1])
         step = self._model.slot(len(head) - 1, head[-1])
-        earned += float(queue @ step.reward(self._states))
-        return earned, folded(step.advance(queue), self._states)
+        earned += queue.dot(step.reward(len(queue)))
+        after, size = step.advance(queue), self._sizes[len(head)]
+        return earned, after if len(after) <= size else folded(after, size)
 
     def _backward(self, tail: Schedule) -> Array:
         """What the last slots earn, for each queue that they may find."""
         if not tail:
-            return -self._model.overtime_cost(self._states)
-        step = self._model.slot(self._model.slots - len(tail), tail[0])
-        return step.value(self._after(tail[1:]), self._states)
+            return -self._model.overtime_cost(self._sizes[-1])
+        j = self._model.slots - len(tail)
+        return self._model.slot(j, tail[0]).value(self._after(tail[1:]), self._sizes[j])
 
     def utility(self, schedule: Schedule, cut: int = 0) -> float:
         """f(s). It is quickest when the slots before ``cut`` are those of a known schedule."""
         earned, queue = self._before(schedule[:cut])
-        return float(earned + queue @ self._after(schedule[cut:]))
+        return float(earned + queue.dot(self._after(schedule[cut:])[: len(queue)]))
 
     def _climb(self, schedule: Schedule, neighbourhood: Neighbourhood) -> Schedule:
         """Make the change that gains most, until none gains."""
@@ -97,7 +97,7 @@ class Landscape:
                     changed[j] += more
                 if all(0 <= changed[j] <= self.caps[j] for j in change):
                     utility = self.utility(tuple(changed), min(change))
-                    if utility > highest + self._tie:
+                    if utility > highest + self._model.tie:
                         best, highest = tuple(changed), utility
             if best == schedule:
                 return best

@@ -126,7 +126,7 @@ def each_slot(name: str, values: Any, slots: int, check: Callable[[str, Any], T]
     """Exactly one checked value for each slot."""
     if not is_list(values):
         raise TypeError(f"{name} must be a list with one number per slot, not {values!r}")
-    values = tuple(values)
+    values = tuple(values.tolist() if isinstance(values, np.ndarray) else values)
     if len(values) != slots:
         raise ValueError(f"{name} has {len(values)} values for {slots} slots; give one per slot")
     return tuple(check(f"{name} in slot {j}", value) for j, value in enumerate(values, 1))

@@ -100,11 +100,21 @@ class Step:
             self._reward = self.benefit - self.over_arrivals(self._wait_cost, size)
         return self._reward[:size]
 
+    def load(self, queue: Array) -> Array:
+        """From one queue's distribution, that of the work present once everyone has arrived."""
+        if len(self.work) == 1:
+            return queue * self.work[0]
+        if len(queue) + len(self.work) < FEW_VALUES:
+            return np.correlate(queue, self.work[::-1], "full")
+        return self._added(np.append(queue, np.zeros(len(self.work) - 1)))
+
     def advance(self, queue: Array) -> Array:
         """The queue's distribution after the step, given its distribution before."""
         *batch, size = queue.shape
-        if not batch and self.served < size + len(self.work) - 1 < FEW_VALUES:
-            return self._after_serving(np.convolve(queue, self.work))  # The usual case, quickly.
+        if not batch and self.served < size + len(self.work) - 1:  # The usual case, quickly.
+            loaded = self.load(queue)
+            loaded[self.served] = sum(loaded[: self.served + 1].tolist())
+            return loaded[self.served :]
         padded = np.zeros((*batch, max(size + len(self.work) - 1, self.served + 1)))
         padded[..., :size] = queue
         # The padding keeps the rows apart, so that one convolution serves the whole batch.
@@ -123,6 +133,9 @@ class Step:
 
         States past the end of ``after`` take its last value.
         """
+        if after.ndim == 1 and size + len(self.work) < FEW_VALUES:  # The usual case, quickly.
+            left = np.arange(-self.served, size + len(self.work) - 1 - self.served)
+            return self.reward(size) + np.correlate(after.take(left, mode="clip"), self.work)
         # padded[i] is the value of having i units of work once everyone has arrived.
         padded = np.empty((*after.shape[:-1], size + len(self.work) - 1))
         padded[...] = after[..., -1:]
@@ -209,6 +222,7 @@ class Model:
 
         With ``fold``, the queue is held to that many states even while the patients arrive.
         """
+        self.checkpoint()
         # A slot with a + 1 booked is one patient followed by a slot with a booked.
         value, empty_slot, patient = after, self.slot(j, 0), self.patient(j)
         values = np.empty((cap + 1, *after.shape[:-1], size))
@@ -262,8 +276,8 @@ class Model:
         """f(s) of equation (1)."""
         total, left = 0.0, np.ones(1)
         for step, before, after in self._whole_day(schedule):
-            total, left = total + float(before @ step.reward(len(before))), after
-        return total - float(left @ self.overtime_cost(len(left)))
+            total, left = total + before.dot(step.reward(len(before))), after
+        return float(total - left.dot(self.overtime_cost(len(left))))
 
 
 def first_best(values: Array, tie: float, axis: int = -1) -> NDArray[np.intp]:
@@ -273,6 +287,8 @@ def first_best(values: Array, tie: float, axis: int = -1) -> NDArray[np.intp]:
 
 def without_tail(weights: Array, negligible: float) -> Array:
     """Drop the last states as long as their weights are negligible."""
+    if weights[-1] > negligible:
+        return weights
     kept = (weights > negligible).nonzero()[0]
     return weights[: kept[-1] + 1 if len(kept) else 1]
 

@@ -127,11 +127,14 @@ def evaluate(clinic: Clinic, schedule: Sequence[int]) -> Evaluation:
     waited, wait_cost = [0.0] * clinic.slots, 0.0
     for j, (step, before, _) in enumerate(day):
         if step.arrivals:
-            wait_cost += float(before @ step.over_arrivals(model.wait_cost, len(before)))
             waited[j] = float(before @ step.over_arrivals(waits, len(before)))
+            if callable(clinic.wait_cost):
+                wait_cost += float(before @ step.over_arrivals(model.wait_cost, len(before)))
+            else:
+                wait_cost += clinic.wait_cost * waited[j]
 
     arrivals = [step.arrivals for step, _, _ in day]
-    queues = tuple(after.copy() for _, _, after in day)
+    queues = tuple(after for _, _, after in day)
     seen, left = sum(arrivals), queues[-1]
     overtime = float(left @ model.doctor_slots(np.arange(len(left))))
     overtime_cost = float(left @ model.overtime_cost(len(left)))
@@ -168,9 +171,10 @@ def last_departures(
     nobody comes later, the day ends once the work then present is done. The chances leave out the
     days on which nobody comes.
     """
-    times, chances, nobody_later = [], [], 1.0
-    for j, (step, before, _) in reversed(list(enumerate(day))):
-        present = np.convolve(before, step.work)
+    times, chances, nobody_later = [np.empty(0)], [np.empty(0)], 1.0
+    for j in np.flatnonzero(np.less(nobody, 1))[::-1]:
+        step, before, _ = day[j]
+        present = step.load(before)
         present[: len(before)] -= nobody[j] * before
         # With d doctors, w patients take ⌈w / d⌉ slots, which is ⌊(w + d − 1) / d⌋.
         times.append(j + model.wait_behind(np.arange(len(present)) + model.clinic.doctors - 1))

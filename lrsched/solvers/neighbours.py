@@ -87,14 +87,13 @@ class Neighbours:
             split = bisect_left(passed, ranks[j + 1])
             passed.insert(split, ranks[j + 1])
             before = np.concatenate([rows[: split + 1], rows[split:]])
-            rows = self._forward(j, 0, before)
-            # These are the first rows in which z_j, and z_{j+1}, have risen.
+            # These are the first rows in which z_j, and z_{j+1}, have risen. Between them, the
+            # slot books one more or one fewer.
             earlier_rises, later_rises = bisect_left(passed, ranks[j]) + 1, split + 1
-            if later_rises < earlier_rises:
-                one_more = slice(later_rises, earlier_rises)
-                rows[one_more] = self._forward(j, 1, before[one_more])
-            elif earlier_rises < later_rises:
-                one_fewer = slice(earlier_rises, later_rises)
-                rows[one_fewer] = self._forward(j, -1, before[one_fewer])
+            first, end = sorted((earlier_rises, later_rises))
+            rows = self._forward(j, 0, np.concatenate([before[:first], before[end:]]))
+            if first < end:
+                changed = self._forward(j, 1 if first == later_rises else -1, before[first:end])
+                rows = np.concatenate([rows[:first], changed, rows[first:]])
         whole_day = (rows @ self._rows.closing())[np.searchsorted(passed, steps)]
         return np.diff([*up_to_each_part, whole_day], axis=0)

@@ -19,7 +19,7 @@ from lrsched.solvers.search import polish
 
 # These were set by timing the clinics in tests/data/reference. None affects a bound's validity.
 #: The first *width*, or number of bounding vectors a slot, and its growth from turn to turn.
-FIRST_WIDTH, GROWTH = 16, 3
+FIRST_WIDTH, GROWTH = 24, 3
 #: For each unit of width, a turn has this many rounds of the certificate, and this many nodes a
 #: slot. The certificate also gets one round for each slot, since a longer day needs more.
 ROUNDS_PER_WIDTH, NODES_PER_WIDTH = 2, 1.5
