@@ -61,8 +61,10 @@ def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> Figure:
         with matplotlib.rc_context(SETTINGS):
             figure = draw(*args, **kwargs)
-            # Ticks are made on first drawing, and take their look from the settings of that time.
-            figure.draw_without_rendering()
+            # Ticks are made when first needed, and take their look from the settings of that time.
+            for axes in figure.axes:
+                axes.get_xticklabels(which="both")
+                axes.get_yticklabels(which="both")
             return figure
 
     return wrapper
