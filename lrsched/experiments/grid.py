@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import joblib
 import pandas as pd
 from tqdm import tqdm
 
+from lrsched.experiments.sharing import once
 from lrsched.model import checks
 from lrsched.model.clinic import Clinic
 from lrsched.solvers.dual import dual_bound
@@ -157,17 +158,18 @@ def _axis(name: str, values: Any) -> list[Any]:
 
 
 def _rows(clinic: Clinic, methods: list[str], options: dict[str, Any]) -> Rows:
-    solutions: dict[str, Solution] = {}
-    if "hybrid" in methods and "lagrangian" in methods:
-        # The hybrid begins with the same relaxation, which is nearly all of its work.
-        relaxed = solutions["lagrangian"] = solve(clinic, "lagrangian", progress=False, **options)
-        solutions["hybrid"] = hybrid_from(clinic, relaxed, **options)
-    for method in methods:
-        if method not in solutions:
-            solutions[method] = solve(clinic, method, progress=False, **options)
-    shared = {name: getattr(clinic, name) for name in INSTANCE} | {"dual_bound": dual_bound(clinic)}
+    instance = {name: getattr(clinic, name) for name in INSTANCE}
+
+    @cache
+    def solution(method: str) -> Solution:
+        search = partial(solve, clinic, method, progress=False, **options)
+        if method == "hybrid":  # It begins with the same relaxation, which is most of its work.
+            search = partial(hybrid_from, clinic, solution("lagrangian"), **options)
+        return once(search, key=(instance, method, sorted(options.items())))
+
+    shared = instance | {"dual_bound": dual_bound(clinic)}
     reported = ("method", "schedule", "utility", "bound", "gap", "optimal", "status")
     return [
         shared | {name: getattr(s, name) for name in reported} | {"iterations": len(s.history)}
-        for s in (solutions[method] for method in methods)
+        for s in map(solution, methods)
     ]

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Any
 
@@ -20,6 +21,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from tqdm import tqdm
 
+from lrsched.experiments.sharing import SHARED_VARIABLE
 from lrsched.notebook import OUTPUT_VARIABLE
 from lrsched_tools.publishing import ONE_THREAD
 from lrsched_tools.publishing.cells import fold
@@ -59,7 +61,8 @@ def execute(
             if stopped.is_set():
                 kill_with_children(kernel)
 
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
+    with TemporaryDirectory() as shared, ThreadPoolExecutor(_AT_ONCE) as pool:
+        environment[SHARED_VARIABLE] = shared
         jobs = [pool.submit(_run, path, parameters or {}, ThisPython) for path in paths]
         finished = as_completed(jobs)
         try:

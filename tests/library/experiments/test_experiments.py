@@ -17,6 +17,7 @@ from lrsched.experiments import (
     side_by_side,
     split_gap,
 )
+from lrsched.experiments.sharing import SHARED_VARIABLE
 from lrsched.experiments.verdicts import lead_verdict, ratio_verdict, verdict
 from lrsched.solvers.methods import METHODS
 
@@ -196,3 +197,18 @@ def test_an_unproven_schedule_is_never_passed_off_as_the_optimum():
 def test_bad_grids(options, message):
     with pytest.raises(ValueError, match=message):
         run_grid(**options)
+
+
+def test_chapters_of_one_build_share_only_what_is_the_same(results, tmp_path, monkeypatch):
+    alone = run_grid(*GRID, ["hybrid"], max_iter=5)
+    monkeypatch.setenv(SHARED_VARIABLE, str(tmp_path))
+    run_grid(*GRID, list(METHODS), max_iter=60)
+    pd.testing.assert_frame_equal(run_grid(*GRID, ["hybrid"], max_iter=5), alone)
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "lrsched.experiments.grid.solve", lambda *_, **__: pytest.fail("twice")
+        )
+        pd.testing.assert_frame_equal(run_grid(*GRID, list(METHODS), max_iter=60), results)
+    for path in tmp_path.iterdir():  # as another chapter may find it, in the middle of writing
+        path.write_bytes(path.read_bytes()[:100])
+    pd.testing.assert_frame_equal(run_grid(*GRID, list(METHODS), max_iter=60), results)
