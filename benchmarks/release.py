@@ -9,7 +9,6 @@ import os
 import pickle
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from dataclasses import fields
 from io import BytesIO
@@ -41,6 +40,14 @@ while sys.stdin.buffer.peek(1):
     pickle.dump((time.perf_counter() - start, found.utility, found.optimal), sys.stdout.buffer)
     sys.stdout.flush()
 """
+#: Runs some chapters as `make book` does, by a path that every release has.
+BUILDER = """
+import pathlib, sys, time
+from lrsched.publishing.execute import execute
+start = time.perf_counter()
+execute(list(map(pathlib.Path, sys.argv[1:])))
+print(time.perf_counter() - start)
+"""
 
 
 class Result(NamedTuple):
@@ -54,6 +61,8 @@ class Case(NamedTuple):
     clinics: list[Clinic]
     method: str = "exact"
     limit: float = 60
+    #: Each version's best time of this many counts.
+    repeats: int = 1
 
 
 def cases() -> Iterator[Case]:
@@ -64,7 +73,7 @@ def cases() -> Iterator[Case]:
     random = list(mornings(MORNINGS, seed=2026))
     yield Case(f"Random mornings, {MORNING_SECONDS} s each", random, limit=MORNING_SECONDS)
     for row in reference("days"):
-        yield Case(day_name(row), [day_of(row)])
+        yield Case(day_name(row), [day_of(row)], repeats=5)
 
 
 def start_worker(sources: Path) -> subprocess.Popen:
@@ -83,8 +92,9 @@ def ask(worker: subprocess.Popen, clinic: Clinic, case: Case) -> Result:
 def compare(case: Case, then: subprocess.Popen, now: subprocess.Popen) -> list[object]:
     old, new = [], []
     for clinic in case.clinics:
-        old.append(ask(then, clinic, case))
-        new.append(ask(now, clinic, case))
+        turns = [(ask(then, clinic, case), ask(now, clinic, case)) for _ in range(case.repeats)]
+        old.append(min(result for result, _ in turns))
+        new.append(min(result for _, result in turns))
         if old[-1].optimal and new[-1].optimal and abs(old[-1].utility - new[-1].utility) > 1e-6:
             raise SystemExit(f"{clinic}: the optimum was {old[-1]}, and is now {new[-1]}")
     before, after = (sum(result.seconds for result in results) for results in (old, new))
@@ -92,24 +102,19 @@ def compare(case: Case, then: subprocess.Popen, now: subprocess.Popen) -> list[o
     return [case.name, len(old), *proven, f"{before:.2f}", f"{after:.2f}", f"{before / after:.1f}"]
 
 
-def chapter_seconds(sources: Path, name: str) -> float:
-    """The time to run a chapter on one core, with the kernel's start. It is 0 if there is none."""
-    path = sources / "notebooks" / f"{name}.ipynb"
-    if not path.exists():
-        return 0
+def chapter_seconds(sources: Path, names: list[str]) -> float:
+    """The time to run those of some chapters that a version has. It is 0 if it has none."""
+    paths = [path for name in names if (path := sources / "notebooks" / f"{name}.ipynb").exists()]
     environment = os.environ | {"PYTHONPATH": str(sources), "LOKY_MAX_CPU_COUNT": "1"}
-    command = [sys.executable, "-P", "-m", "papermill", path, "-"]
-    start = time.perf_counter()
-    subprocess.run(command, env=environment, capture_output=True, check=True)
-    return time.perf_counter() - start
+    command = [sys.executable, "-P", "-c", BUILDER, *paths]
+    return float(subprocess.check_output(command, env=environment)) if paths else 0
 
 
 def chapter_rows(then: Path, names: list[str]) -> Iterator[list[str]]:
-    times = {name: [chapter_seconds(sources, name) for sources in (then, ROOT)] for name in names}
-    times["All"] = list(map(sum, zip(*times.values(), strict=True)))
-    for name, (before, after) in times.items():
+    for label, chosen in ({name: [name] for name in names} | {"All, in one build": names}).items():
+        before, after = (chapter_seconds(sources, chosen) for sources in (then, ROOT))
         cells = [f"{before:.1f}", f"{after:.1f}", f"{before / after:.1f}"]
-        yield [name, *(cells if before else ["", cells[1], ""])]
+        yield [label, *(cells if before else ["", cells[1], ""])]
 
 
 def main() -> None:
@@ -124,6 +129,8 @@ def main() -> None:
         print(f"Skipped: this folder's git history does not have commit {options.commit}.")
         return
 
+    if hasattr(os, "sched_setaffinity"):  # Elsewhere than on Linux, a build uses two cores.
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     timings = [f"Seconds at {options.commit}", "Seconds now", "Times as fast"]
     with TemporaryDirectory() as folder:
         ZipFile(BytesIO(archive.stdout)).extractall(folder)
@@ -133,7 +140,7 @@ def main() -> None:
             return
         chosen = list(cases())
         if options.small:
-            chosen = [case._replace(clinics=case.clinics[:1]) for case in chosen[:5]]
+            chosen = [case._replace(clinics=case.clinics[:1], repeats=1) for case in chosen[:5]]
         with start_worker(Path(folder)) as then, start_worker(ROOT) as now:
             headings = ["Case", "Clinics", f"Proven at {options.commit}", "Proven now", *timings]
             table(headings, (compare(case, then, now) for case in chosen))

@@ -11,6 +11,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from lrsched_tools.publishing import ONE_THREAD
+
 SOLVERS = ["days", "more-days", "published", "paper", "other", "highs", "scaling"]
 #: Each section's script and its arguments. A process of its own keeps its peak memory apart.
 SECTIONS = {
@@ -34,7 +36,7 @@ def main() -> None:
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {', '.join(sorted(unknown))}")
 
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.update(ONE_THREAD | os.environ)
     for section in options.sections or SECTIONS:
         if options.quick and section in SLOW:
             continue
