@@ -7,7 +7,7 @@ import pandas as pd
 
 from lrsched_tools.logs import privacy, words
 from lrsched_tools.logs.doubts import Doubt, Draft, Flags
-from lrsched_tools.logs.reading import COUNTED, FINAL, NOT_ATTENDED, NOT_MISSED
+from lrsched_tools.logs.reading import ABSENT, CAME, COUNTED, FINAL, NOT_ATTENDED, NOT_MISSED
 
 #: How well a column says who came: by its name alone, in part, by yes and no, or by statuses.
 NAMED, PARTIAL, YES_OR_NO, STATUSES = range(4)
@@ -15,6 +15,8 @@ _OPPOSITE = {"attended": "missed", "missed": "attended"}
 _WEAK = {"attended": NOT_MISSED, "missed": NOT_ATTENDED}
 _MOST_STATUSES, _MOST_CODES = 30, 8  # in a column whose name does not say that it holds them
 _CLEAR_MAJORITY = 2 / 3  # Of two codes, one that is rarer than this could be either outcome.
+#: Even at a rate of 5%, so many appointments with none missed happen once in twenty logs.
+_LONGEST_RUN = 60
 
 
 class Column:
@@ -26,7 +28,7 @@ class Column:
     def __init__(self, cells: pd.Series, told: Mapping[str, str] | None = None) -> None:
         self.name, self.cells, self.counts = str(cells.name), cells, Counter(cells.tolist())
         self.role, self.told = words.role(self.name), dict(told or {})
-        self.keys = {value: words.key(value) or "blank" for value in self.counts}
+        self.keys = {value: words.code(value) for value in self.counts}
         known = self._codes() | self.told
         said = {value: known.get(key) or words.status(value) for value, key in self.keys.items()}
         self.meanings = {value: meaning or "unread" for value, meaning in said.items()}
@@ -93,7 +95,7 @@ def _rank(cells: pd.Series) -> int | None:
     decided = read & column.values(*COUNTED, *_WEAK.values())
     outcomes = {FINAL.get(column.meanings[value], column.meanings[value]) for value in decided}
     if any(column.keys[value] in words.FLAGS for value in decided):
-        history = words.HISTORY.intersection(words.tokens(column.name))  # "no_show_before"
+        history = words.WORDS["history"].intersection(words.tokens(column.name))  # "no_show_before"
         return PARTIAL if history or words.A_TIME in decided else YES_OR_NO
     if len(outcomes) == 2:
         return NAMED if column.role == "other" else STATUSES
@@ -108,7 +110,7 @@ def told(flags: Flags) -> dict[str, str]:
     given = [(str(v), meaning) for flag, meaning in meanings.items() for v in flags.get(flag, [])]
     by_key: dict[str, str] = {}
     for value, meaning in given:
-        if by_key.setdefault(key := words.key(value) or "blank", meaning) != meaning:
+        if by_key.setdefault(key := words.code(value), meaning) != meaning:
             raise ValueError(f"{key!r} is given two meanings; give each value one")
     return dict(given)
 
@@ -125,7 +127,7 @@ def propose(draft: Draft, rank: dict[str, int], as_counts: list[Flags]) -> Colum
     name, reading = draft.named("column") or max(rank, key=merit), draft.reading
     cells = draft.log.cells(name)
     own = {v: why for v, why in told(draft.flags).items() if "=" not in v or (cells == v).any()}
-    main = Column(cells, {words.key(value) or "blank": why for value, why in own.items()})
+    main = Column(cells, {words.code(value): why for value, why in own.items()})
     if has_nhs_codes(name, main.counts):
         draft.note(f"{name!r} is read as NHS codes: 5 and 6 attended, 3 and 7 missed")
     reading.columns["status"], reading.meanings = name, main.meanings
@@ -145,6 +147,11 @@ def _which_column(table: pd.DataFrame, likely: list[str], as_counts: list[Flags]
     return Doubt(f"{problem} (columns: {privacy.list_columns(table)}){held}", *choices)
 
 
+def is_too_good(outcomes: pd.Series) -> bool:
+    """Whether so many came, with none missed, that the no-shows are probably hidden somewhere."""
+    return outcomes.isin(CAME).sum() >= _LONGEST_RUN and not outcomes.isin(ABSENT).any()
+
+
 def check(draft: Draft, main: Column, outcomes: pd.Series, as_counts: list[Flags]) -> None:
     """Refuse if the rows that are still unread could hold all of one outcome, or are most."""
     final, held = outcomes.replace(FINAL), privacy.list_values(main.cells)
@@ -153,9 +160,12 @@ def check(draft: Draft, main: Column, outcomes: pd.Series, as_counts: list[Flags
     # Some logs mark only the missed, or only those who came, and leave the rest as booked.
     unmarked = main.cells[outcomes.isin(["blank", "overdue"])]
     only_ticks = lacking == ["missed"] and (unmarked == "").any() and marks <= words.YES | {"x"}
+    fact = f"the unmarked rows of column {main.name!r} are ambiguous, as it holds only {held}"
+    choices = [{flag: privacy.codes(unmarked)} for flag in (*lacking, "exclude")]
     if only_ticks or (lacking == ["attended"] and len(unmarked) and not marks & words.NO):
-        fact = f"the unmarked rows of column {main.name!r} are ambiguous, as it holds only {held}"
-        raise Doubt(fact, *({flag: privacy.codes(unmarked)} for flag in (*lacking, "exclude")))
+        raise Doubt(fact, *choices)
+    if len(unmarked) and is_too_good(outcomes):
+        draft.ask(fact, *choices)
     unread = main.cells[outcomes == "unread"]
     codes = privacy.codes(unread)
     choices = [{outcome: [code]} for code in codes for outcome in lacking or COUNTED]

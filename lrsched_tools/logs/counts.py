@@ -86,7 +86,7 @@ def _total_column(table: pd.DataFrame, names: list[str], ticks: list[str]) -> st
     found = [name for name in names if words.key(name) in _ALL or words.role(name) == "total"]
     if ticks:
         return next((name for name in found if words.numbers(table[name]).max() < _SERIALS), None)
-    found += [n for n in names if words.key(n) in words.TOTALS or words.role(n) == "count"]
+    found += [n for n in names if words.key(n) in words.WORDS["totals"] or words.role(n) == "count"]
     return found[0] if found else None
 
 
@@ -132,11 +132,10 @@ def _read_as_tallies(draft: Draft, meanings: dict[str, str], total: str | None) 
         raise Doubt(fact, *({"ignore": [name]} for name in parts))
     largest = counts.sum(axis=1).idxmax()
     levels = (counts.sum() / counts.loc[largest]).dropna()  # 2 for a total above its parts
-    if len(counts) > 2 and np.allclose(levels, 2, rtol=_ROUNDING):
+    is_total = np.allclose(levels, depth := round(levels.max(), 0), rtol=_ROUNDING)
+    if is_total and depth == 2 and len(counts) > 2:
         found.totals = [*found.totals, largest]
-    elif len(counts) > 2 * levels.max() and np.allclose(
-        levels, round(levels.max()), rtol=_ROUNDING
-    ):
+    elif is_total and len(counts) > 2 * depth:
         lowest = [{"where": [f"{name}={table[name].mode()[0]}"]} for name in _labels(table)]
         draft.note(f"Row {largest} may be a total above subtotals", *lowest)
     if len(found.totals):

@@ -22,9 +22,9 @@ _YEAR_LAST = re.compile(r"(?<![\d/.-])(\d{1,2})[/.-] ?(\d{1,2})[/.-] ?(\d{4}|\d\
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?|0[.,]\d{3,}|0[.,]7?5")  # a spreadsheet's days
 _LENGTH = re.compile(r"(?:0 days )?(\d+):(\d\d)(?::(\d\d)[\d.]*)?|(?:PT)?(\d+[.,]?\d*) ?(\w*)\.?")
 _FRIDAY, _SUNDAY = 4, 6
-_MONTHS = {
-    w: month for month, names in words.VOCABULARY["months"].items() for w in words.keys(names)
-}
+_MONTHS = {w: m for m, names in words.VOCABULARY["months"].items() for w in words.keys(names)}
+#: What a date can do without: its weekday, and the signs and words that link its parts.
+_SPARE = r"^[^\W\d]+\W+(?=\d+\W+[^\W\d])|[年月日à@|·•(),]|\s[-–]\s*$|\b(de|at|um)\b"
 
 
 def halves(column: pd.Series, dated: bool = True) -> pd.DataFrame:
@@ -36,27 +36,24 @@ def halves(column: pd.Series, dated: bool = True) -> pd.DataFrame:
     dated |= any(re.fullmatch(r"4\d{4}[.,]\d{3,}", str(value)) for value in values[:50])
     name = words.key(column.name) if dated else ""
     clock = cache(lambda time: _cut(time, name)[1])
-    day: str | date
-    labels: dict[str | date, int] = {}
-    days, minutes = np.empty(len(values), int), np.empty(len(values))
-    for i, value in enumerate(values):
+
+    def cut(value: object) -> tuple[str, float]:
         if isinstance(value, str) and value[13:14] == ":" and value[10] in "T " and value[9] < "A":
-            day, minutes[i] = value[:10], clock(value[11:])  # the usual form, read quickly
-        else:
-            day, minutes[i] = _cut(value, name)
-        days[i] = labels.setdefault(day, len(labels))
-    texts = pd.Categorical([str(day) for day in labels])
-    return pd.DataFrame({"day": texts[days[codes]], "minute": minutes[codes]}, column.index)
+            return value[:10], clock(value[11:])  # the usual form, read quickly
+        return _cut(value, name)
+
+    found = pd.DataFrame(map(cut, values.tolist()), columns=["day", "minute"])
+    return found.astype({"day": "category", "minute": float}).take(codes).set_axis(column.index)
 
 
-def _cut(value: object, name: str) -> tuple[str | date, float]:
+def _cut(value: object, name: str) -> tuple[str, float]:
     if isinstance(value, datetime) and value is not pd.NaT:
-        return value.date(), 60 * value.hour + value.minute + value.second / 60
+        return str(value.date()), 60 * value.hour + value.minute + value.second / 60
     plain = isinstance(value, str) and value.isascii()  # and so needs little tidying
     cell = str(value).strip().removesuffix(".0") if plain else words.text(value)
     if name and _SERIAL.fullmatch(cell):
         days, minutes = divmod(round(float(cell.replace(",", ".")) * 1440), 1440)
-        return date(1899, 12, 30) + timedelta(days) if days else "", minutes
+        return str(date(1899, 12, 30) + timedelta(days)) if days else "", minutes
     if (clock := _CLOCK.search(cell)) and (name or not clock[4] or clock.start()):
         hour, day = int(clock[1]), cell[: clock.start()]
         if clock[5] or "午" in day:
@@ -83,14 +80,10 @@ def _date(day: str, day_first: bool) -> date | None:
             return date(year if year > 99 else 2000 + year, month, number)
         if not re.search(r"\d\D+\d|^(19|20)\d{6}$", day):
             return None
-        day = re.sub(
-            r"^[^\W\d]+\W+(?=\d+\W+[^\W\d])|[年月日à@|·•(),]|\s[-–]\s*$|\b(de|at|um)\b", " ", day
-        )
-        day = re.sub(r"[^\W\d]+", _in_english, day)
+        day = re.sub(r"[^\W\d]+", _in_english, re.sub(_SPARE, " ", day))
         # The parser fills what is missing from its default: a whole date needs nothing from it.
-        one, other = (
-            parser.parse(day, default=datetime(2000 + 4 * i, i, i), ignoretz=True) for i in (1, 3)
-        )
+        defaults = datetime(2004, 1, 1), datetime(2012, 3, 3)
+        one, other = (parser.parse(day, default=default, ignoretz=True) for default in defaults)
         return one.date() if one == other and 1900 < one.year < 2200 else None
     except (ValueError, OverflowError):
         return None

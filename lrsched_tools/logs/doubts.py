@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
+import pandas as pd
+
 from lrsched_tools.logs import layout
 from lrsched_tools.logs.reading import Log, Reading
 
@@ -54,8 +56,8 @@ class Draft:
         self.questions.append(self.notes[-1])
 
 
-#: Reads a log under some flags. It gives the no-shows, the appointments and the questions.
-Trial = Callable[[Flags], tuple[int, int, list[Doubt]]]
+#: Reads a log under some flags. It gives the draft, and the rows as that reading has them.
+Trial = Callable[[Flags], tuple[Draft, pd.DataFrame]]
 
 
 def _combined(flags: Flags, more: Flags) -> Flags:
@@ -73,36 +75,42 @@ def typed(flags: Flags) -> str:
     return shlex.join(str(part) or "blank" for part in parts)
 
 
-def settled(trial: Trial, flags: Flags) -> tuple[int, int]:
-    """The no-shows and appointments under some flags. Raises any question that matters."""
-    missed, total, questions = trial(flags)
-    for doubt in questions:
-        rates = [missed / total, *(m / n for _, m, n in _answers(doubt, trial, flags, 0))]
+def _rate(rows: pd.DataFrame) -> tuple[float, int]:
+    """The no-show rate, and the number of appointments behind it."""
+    missed, total = rows.loc[rows["counted"], ["no_shows", "appointments"]].sum()
+    return missed / total, total
+
+
+def settled(trial: Trial, flags: Flags) -> tuple[Draft, pd.DataFrame]:
+    """The same as ``trial``, but it raises any question that matters."""
+    draft, rows = trial(flags)
+    for doubt in draft.questions:
+        rates = [_rate(rows)[0], *(rate for _, rate, _ in _answers(doubt, trial, flags, 0))]
         if max(rates) - min(rates) > MATERIAL_DIFFERENCE:
             raise doubt
-    return missed, total
+    return draft, rows
 
 
 def _answers(doubt: Doubt, trial: Trial, flags: Flags, steps: int) -> Iterator[tuple]:
-    """The flags, no-shows and appointments of each choice. With ``steps``, once all is settled."""
+    """The flags, rate and appointments of each choice. With ``steps``, once all is settled."""
     for choice in doubt.choices:
         both = _combined(flags, choice)
         try:
-            yield choice, *(settled(trial, both) if steps else trial(both)[:2])
+            yield choice, *_rate((settled(trial, both) if steps else trial(both))[1])
         except Doubt as further:
             rest = _answers(further, trial, both, steps - 1) if steps > 1 else ()
-            yield from ((_combined(choice, more), missed, total) for more, missed, total in rest)
+            yield from ((_combined(choice, more), rate, total) for more, rate, total in rest)
         except ValueError:  # The choice is no way to read this log.
             continue
 
 
 def worded(doubt: Doubt, trial: Trial, flags: Flags, path: str | None = None) -> str:
     """A note with the flags for each other reading, or, given the path, with whole commands."""
-    found = (a for a in _answers(doubt, trial, flags, _MOST_STEPS) if a[1] <= _HIGHEST_RATE * a[2])
+    found = (a for a in _answers(doubt, trial, flags, _MOST_STEPS) if a[1] <= _HIGHEST_RATE)
     ways = []
-    for more, missed, total in islice(found, _MOST_SUGGESTIONS):
+    for more, rate, total in islice(found, _MOST_SUGGESTIONS):
         whole = f"lrsched estimate {shlex.quote(path or '')} {typed(_combined(flags, more))}"
-        ways.append(f"`{whole if path else typed(more)}` for {missed / total:.1%} of {total:,}")
+        ways.append(f"`{whole if path else typed(more)}` for {rate:.1%} of {total:,}")
     lead = "Use the reading that is true:" if path else "To read it otherwise, add"
     return f"{doubt.fact}. {lead} {', or '.join(ways)}." if ways else f"{doubt.fact}."
 

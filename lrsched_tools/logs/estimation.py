@@ -4,7 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -108,24 +108,9 @@ def estimate(
     (4, 1, 0.25, {'cancelled': 1})
     """
     flags, notes = _flags(locals()), list[str]()
-    opened = Log(_table(log, sheet or None, encoding or None, notes), _today(as_of))
-    tried: dict[str, tuple[int, int, list[Doubt]]] = {}
-
-    def read(flags: Flags) -> tuple[Draft, pd.DataFrame]:
-        draft = propose(opened, flags)
-        rows = _rows(draft)
-        totals = rows.loc[rows["counted"], ["no_shows", "appointments"]].sum()
-        tried[doubts.typed(flags)] = int(totals.iloc[0]), int(totals.iloc[1]), draft.questions
-        return draft, rows
-
-    def trial(flags: Flags) -> tuple[int, int, list[Doubt]]:
-        if doubts.typed(flags) not in tried:
-            read(flags)
-        return tried[doubts.typed(flags)]
-
+    trial = partial(_read, Log(_table(log, flags, notes), _today(as_of)))
     try:
-        draft, rows = read(flags)
-        doubts.settled(trial, flags)
+        draft, rows = doubts.settled(trial, flags)
     except Doubt as doubt:
         path = "log.csv" if isinstance(log, pd.DataFrame) else str(log)
         raise ValueError(doubts.worded(doubt, trial, flags, path)) from None
@@ -156,37 +141,33 @@ def _today(as_of: str | date | None) -> pd.Timestamp:
         raise ValueError(f"--as-of must be a date like 2024-03-31, not {as_of!r}") from None
 
 
-def _table(log: object, sheet: str | None, encoding: str | None, notes: list[str]) -> pd.DataFrame:
+def _table(log: object, flags: Flags, notes: list[str]) -> pd.DataFrame:
     if isinstance(log, pd.DataFrame):
-        table = layout.name_columns(log).set_axis(range(1, len(log) + 1))
-    elif isinstance(log, str | os.PathLike):
-        table = layout.below_header(
-            files.read_cells(Path(log).expanduser(), sheet, encoding, notes)
-        )
-    else:
+        return layout.data_rows(layout.name_columns(log).set_axis(range(1, len(log) + 1)), notes)
+    if not isinstance(log, str | os.PathLike):
         raise TypeError(f"log must be a path or a DataFrame, not {type(log).__name__}")
-    return layout.data_rows(table, notes)
+    cells = files.read_cells(os.fspath(log), flags, notes)
+    return layout.data_rows(layout.below_header(cells), notes)
 
 
-def _rows(draft: Draft) -> pd.DataFrame:
-    """The rows asked for. The ``booked`` stood on the day, and the ``counted`` give the rate."""
-    rows, advance_only = apply(draft.log, draft.reading), "advance_only" in draft.flags
-    for name, values in selection.conditions(draft.flags.get("where", [])).items():
-        rows = selection.pick(draft.log.table, rows, name, values)
+def _read(log: Log, flags: Flags) -> tuple[Draft, pd.DataFrame]:
+    """Propose and apply. ``booked`` rows stood on the day, and ``counted`` ones give the rate."""
+    draft = propose(log, flags)
+    rows = apply(log, draft.reading)
+    for name, values in selection.conditions(flags.get("where", [])).items():
+        rows = selection.pick(log.table, rows, name, values)
     booked = rows["outcome"].isin(COUNTED) & (rows["appointments"] > 0)
-    if "where" in draft.flags and rows["appointments"][booked].sum() < privacy.SMALLEST_GROUP:
+    if "where" in flags and rows["appointments"][booked].sum() < privacy.SMALLEST_GROUP:
         raise ValueError("--where leaves fewer than three attended or missed; pick a wider group")
     if not booked.any():
         raise ValueError(f"no appointment was attended or missed (excluded: {_excluded(rows)})")
-    if advance_only and "lead" not in rows:
-        raise ValueError(
-            "--advance-only needs clear dates in a --date-column and a --booked-column"
-        )
-    counted = booked & (rows["lead"] > 0) if advance_only else booked
+    if "advance_only" in flags and rows["lead"].isna().all():
+        raise ValueError("--advance-only needs clear dates in --date-column and --booked-column")
+    counted = booked & (rows["lead"] > 0) if "advance_only" in flags else booked
     if not counted.any():
         raise ValueError("no appointment was booked in advance; leave out --advance-only")
     no_shows = rows["appointments"].where(rows["outcome"] == "missed", 0)
-    return rows.assign(no_shows=no_shows, booked=booked, counted=counted)
+    return draft, rows.assign(no_shows=no_shows, booked=booked, counted=counted)
 
 
 def _excluded(rows: pd.DataFrame) -> dict[str, int]:
@@ -213,17 +194,15 @@ def _note_totals(draft: Draft, rows: pd.DataFrame) -> None:
 
 
 def _summed(draft: Draft, rows: pd.DataFrame, notes: list[str]) -> Estimate:
-    if "minute" in rows:
-        rows["hour"] = (rows["minute"] // 60).astype("Int64")
-    if "lead" in rows:
-        rows["booking"] = pd.cut(rows["lead"], [-1, 0, np.inf], labels=["same day", "advance"])
-        rows["lead time"] = pd.cut(rows["lead"], [-1, *_LEADS.values()], labels=list(_LEADS))
+    rows["hour"] = (rows["minute"] // 60).astype("Int64")
+    rows["booking"] = pd.cut(rows["lead"], [-1, 0, np.inf], labels=["same day", "advance"])
+    rows["lead time"] = pd.cut(rows["lead"], [-1, *_LEADS.values()], labels=list(_LEADS))
     booked, counted, found = rows[rows["booked"]], rows[rows["counted"]], draft.reading
     rows.loc[(rows["booked"] & ~rows["counted"]).to_numpy(), "outcome"] = "not booked in advance"
     appointments, no_shows = (int(counted[name].sum()) for name in ("appointments", "no_shows"))
-    names = [str(n) for n in draft.flags.get("by", []) if n != "hour" or "hour" not in rows]
+    names = [str(n) for n in draft.flags.get("by", []) if n != "hour" or rows["hour"].isna().all()]
     groups = [selection.labels(draft.table, name, counted, "--by") for name in names]
-    came, days = booked[booked["outcome"] == "attended"], booked.get("day", pd.Series()).dropna()
+    came, days = booked[booked["outcome"] == "attended"], booked["day"].dropna()
     values, (low, high) = _values(draft), wilson(no_shows, appointments)
     return Estimate(
         appointments=appointments,
@@ -235,12 +214,10 @@ def _summed(draft: Draft, rows: pd.DataFrame, notes: list[str]) -> Estimate:
         missed_values=values.pop("missed", ()),
         attended_values=values.pop("attended", ()),
         excluded_values=values,
-        other_columns={
-            k: name for k, name in found.columns.items() if k not in ("status", "total")
-        },
+        other_columns={k: v for k, v in found.columns.items() if k not in ("status", "total")},
         by_booking=breakdown(counted, "booking", notes),
         by_hour=pool(breakdown(counted, "hour", notes), no_shows / appointments),
-        by={str(labels.name): _by_group(labels, counted) for labels in groups},
+        by={str(g.name): rates_by(privacy.safe_groups(g, counted), counted) for g in groups},
         where=selection.conditions(draft.flags.get("where", [])),
         period=(f"{days.min():%Y-%m-%d}", f"{days.max():%Y-%m-%d}") if len(days) else None,
         days=days.nunique() or None,
@@ -267,9 +244,3 @@ def _values(draft: Draft) -> dict[str, tuple[str, ...]]:
         held = draft.log.cells(rule.column)[draft.log.cells(rule.column).isin(rule.values)]
         shown[rule.outcome] += tuple(f"{rule.column}: {v}" for v in privacy.spellings(held))
     return dict(shown)
-
-
-def _by_group(labels: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:
-    if not isinstance(labels.dtype, pd.CategoricalDtype):  # weekdays single out nobody
-        labels = privacy.safe_groups(str(labels.name), labels, rows["appointments"])
-    return rates_by(labels, rows[["appointments", "no_shows"]])

@@ -43,7 +43,9 @@ class Evidence:
         for rule in asked:
             self._adopt(rule)
         for other in others:
-            self._compare(other)
+            if "column" not in self.draft.flags and self.rank.get(other.name, 0) > PARTIAL:
+                self._check_rival(other)
+            self._note_dissent(other)
         for name in self.sample:
             self._note_marks(name)
         return self.outcomes
@@ -58,10 +60,10 @@ class Evidence:
     def _asked(self) -> Iterator[Rule]:
         """The user's rules: ``COLUMN=VALUE``, ``COLUMN=*``, or a word from another column."""
         for typed, outcome in attendance.told(self.draft.flags).items():
-            if (words.key(typed) or "blank") in self.main.keys.values():
+            if (words.code(typed)) in self.main.keys.values():
                 continue
             name, _, value = typed.rpartition("=")
-            key = words.key(value) or "blank"
+            key = words.code(value)
             is_word = key not in {*words.FLAGS, "blank"} and not key[-1].isdigit()
             anywhere = [other for other in self.sample if is_word or self._speaks(other)]
             over, found = OPEN if outcome == "attended" and not name else (), []
@@ -112,7 +114,7 @@ class Evidence:
             return  # It is about something else, or about the appointment that came before.
         else:
             certain = by_chance >= _TELLING and not absent
-        if certain or not taken.isin([*CAME, *ABSENT]).any():
+        if certain or not taken.isin(CAME + ABSENT).any():
             self._adopt(rule, {"ignore": [other.name]})
         else:
             fact = f"{other.name!r} marks {len(taken):,} of the rows, which may have been cancelled"
@@ -131,8 +133,6 @@ class Evidence:
             ("missed", _sure(other, "missed"), OPEN, came),
             ("attended", _sure(other, "attended"), OPEN, ABSENT),
         ):
-            if not values:
-                continue
             # A word that often stands beside the opposite outcome is about something else.
             against = self.outcomes.isin(opposite)
             shares = against.groupby(other.cells.where(other.cells.isin(values))).mean()
@@ -141,25 +141,29 @@ class Evidence:
             if over is filed or telling or _is_about_this_appointment(other):
                 self._adopt(Rule(other.name, credible, outcome, over), {"ignore": [other.name]})
 
-    def _compare(self, other: Column) -> None:
-        """Speak up where another column still disagrees. A rival could be the attendance column."""
-        main, says = self.main.name, other.cells.map(other.meanings)
-        rival = "column" not in self.draft.flags and self.rank.get(other.name, 0) > PARTIAL
-        either = {"column": main}, {"column": other.name}
-        neither = self.outcomes.isin(WEAK) & says.isin(WEAK) & (says != self.outcomes)
-        if rival and 0 < neither.sum() <= self.outcomes.isin(CAME).sum() / 2:
+    def _dissent(self, other: Column) -> pd.Series:
+        """The rows on which another column says the opposite of the outcome."""
+        bare_no = other.cells.isin(other.values(*WEAK))  # It does not outweigh a stated outcome.
+        heard = other.cells.isin(_sure(other, *COUNTED)) | (bare_no & self.outcomes.isin(WEAK))
+        came = other.cells.isin(other.values(*CAME))
+        return heard & self.outcomes.isin(ABSENT).where(came, self.outcomes.isin(CAME))
+
+    def _check_rival(self, other: Column) -> None:
+        """Refuse if a column that could as well be the attendance column often disagrees."""
+        either = {"column": self.main.name}, {"column": other.name}
+        neither = self._dissent(other) & other.cells.isin(other.values(*WEAK))
+        if 0 < neither.sum() <= self.outcomes.isin(CAME).sum() / 2:
             self._adopt(Rule(other.name, other.values(*WEAK), "unknown", WEAK), *either)
-        counted = self.outcomes.isin([*CAME, *ABSENT])
-        decided = counted & (other.cells.isin(_sure(other, *COUNTED)) | neither)
-        differs = decided & (says.isin(CAME) != self.outcomes.isin(CAME))
-        if rival and differs.sum() > SLIPS * counted.sum():
-            fact = f"{main!r} and {other.name!r} disagree on {differs.sum():,} of the rows"
+        if (rows := self._dissent(other).sum()) > SLIPS * self.outcomes.isin(CAME + ABSENT).sum():
+            fact = f"{self.main.name!r} and {other.name!r} disagree on {rows:,} of the rows"
             raise Doubt(f"the attendance column is ambiguous: {fact}", *either)
-        void = counted & says.isin(_VOID)
-        if rows := (differs | void).sum():
-            fact = f"{main!r} is followed, but {other.name!r} disagrees on {rows:,} of the rows"
+
+    def _note_dissent(self, other: Column) -> None:
+        void = self.outcomes.isin(CAME + ABSENT) & other.cells.isin(other.values(*_VOID))
+        if rows := (self._dissent(other) | void).sum():
+            fact = f"{self.main.name!r} is followed, but {other.name!r} disagrees on {rows:,} rows"
             excluding = _excluding(other.cells, other.values(*_VOID))
-            self.draft.note(fact, excluding if void.any() else either[1])
+            self.draft.note(fact, excluding if void.any() else {"column": other.name})
 
     def _note_marks(self, name: str) -> None:
         """Name a column that, whatever its name, marks some rows of one outcome and of no other.
@@ -177,8 +181,9 @@ class Evidence:
         named = words.role(name) == "status" or "cancelled" in words.kinds(name)
         striking = (dated or named or share ** marked.sum() < 0.05) and marked.mean() < share < 1
         if fate == "cancelled" and not self.outcomes.isin(ABSENT).any():
-            codes = privacy.codes(cells[marked])
-            self.draft.note(fact, *({"missed": [f"{name}={code}"]} for code in codes))
+            tell = self.draft.ask if attendance.is_too_good(self.outcomes) else self.draft.note
+            hidden = [{"missed": [f"{name}={code}"]} for code in privacy.codes(cells[marked])]
+            tell(fact, {"ignore": [name]}, *hidden)
         elif fate in COUNTED and striking and (self.outcomes != "cancelled").all():
             whole = self.draft.log.cells(name)
             self.draft.note(fact, _excluding(whole, set(whole) - {cells.mode()[0]}))

@@ -10,6 +10,7 @@ from lrsched.clock import clock_time
 from lrsched_tools.logs import privacy, timing, words
 
 _LONGEST_SLOT = 120  # minutes; a longer interval is between sessions
+_DAY = 24 * 60
 
 
 @dataclass(frozen=True)
@@ -107,77 +108,62 @@ def _usual(counts: pd.Series) -> pd.Series:
     return counts[counts >= ordered[ordered.cumsum() >= ordered.sum() / 2].iloc[0] / 5]
 
 
-def _spacing(rows: pd.DataFrame, slot: int) -> int | None:
-    """The gap between one day's appointments, if it is nearly always the same, and over a slot."""
-    if "label" not in rows:
-        return None
+def _prevailing(gaps: pd.Series) -> int:
+    """The commonest interval, if half are that long, hardly any shorter, and it could be a slot."""
+    usual = int(gaps.mode().iloc[0]) if len(gaps) else 0
+    prevails = (gaps == usual).mean() >= 0.5 and (gaps < usual).mean() <= 0.1
+    return usual if prevails and 5 <= usual <= _LONGEST_SLOT else 0
+
+
+def _slot_minutes(rows: pd.DataFrame, times: pd.Index) -> int | None:
+    """The interval between the usual times, or within one day if days' times interleave."""
+    overall = _prevailing(pd.Series(np.diff(times)))
     starts = rows[["label", "minute"]].dropna().drop_duplicates().sort_values("minute")
     gaps = starts.groupby("label", observed=True)["minute"].diff().dropna()
-    if len(gaps) < 10 or not slot < (usual := gaps.mode().iloc[0]) <= _LONGEST_SLOT:
-        return None
-    return int(usual) if (gaps < usual).mean() <= 0.1 and (gaps == usual).mean() >= 0.5 else None
+    return max(overall, _prevailing(gaps) if len(gaps) >= 10 else 0) if overall else None
 
 
-def _lasting(rows: pd.DataFrame, starts: pd.Index, slot: int) -> np.ndarray:
-    """How long an appointment at each time usually lasts: a slot, or longer if the log says so."""
-    if "length" not in rows:
-        return np.full(len(starts), slot)
-    usual = rows["length"].groupby(rows["minute"] // 1).median()
-    return np.fmax(usual.reindex(starts).to_numpy(), slot)
-
-
-def hours(rows: pd.DataFrame, notes: list[str]) -> Hours | None:
-    """Opening hours, breaks and slot length, from the times at which appointments start."""
-    if "minute" not in rows or rows["minute"].nunique() < 2:
-        return None
-    every = rows["appointments"].groupby(rows["minute"] // 1).sum().rename(int)
-    if every.index.min() < 6 * 60 and every.index.max() < 13 * 60:
-        notes.append("Times are read on the 24-hour clock: if 1:30 is after noon, write 13:30.")
-        return None
-    counts = _usual(every)
-    gaps = pd.Series(counts.index).diff().dropna()
-    slot = int(gaps.mode().iloc[0]) if len(gaps) else 0
-    regular = (
-        5 <= slot <= _LONGEST_SLOT and (gaps < slot).mean() <= 0.1 and (gaps == slot).mean() >= 0.5
-    )
-    if not regular:
-        if len(counts) < 4:  # a time for each session, perhaps
-            return None
-        slot, counts = 30, _usual(every.groupby(every.index // 30 * 30).sum())
-    elif visit := _spacing(rows, slot):  # Days that start at different times interleave.
-        slot = visit
+def _shut(rows: pd.DataFrame, counts: pd.Series, slot: int) -> list[tuple[int, int]]:
+    """The spans with no slot: before opening, each break, and after closing."""
     starts = [counts.index[0]]
     for minute in counts.index:
         if minute >= starts[-1] + slot:
             starts.append(minute)
+    lengths = rows["length"].groupby(rows["minute"] // 1).median().reindex(counts.index)
+    busy_until = counts.index + np.fmax(lengths.to_numpy(), slot)
     # In a thin log, a slot may be empty by chance. And a long visit is not a break.
-    busy_until = counts.index + _lasting(rows, counts.index, slot)
     breaks = [
         (start + slot, end)
         for start, end in pairwise(starts)
         if (end - start) % slot or counts.median() * ((end - start) / slot - 1) >= 4
         if busy_until[counts.index < end].max() < end
     ]
-    opens, closes = starts[0], starts[-1] + slot
-    shut = [(0, opens), *breaks, (closes, 24 * 60)]
-    outside = sum(every.loc[start : end - 1].sum() for start, end in shut)
-    if outside:
+    return [(0, starts[0]), *breaks, (starts[-1] + slot, _DAY)]
+
+
+def hours(rows: pd.DataFrame, notes: list[str]) -> Hours | None:
+    """Opening hours, breaks and slot length, from the times at which appointments start."""
+    if rows["minute"].nunique() < 2:
+        return None
+    every = rows["appointments"].groupby(rows["minute"] // 1).sum().rename(int)
+    if every.index.min() < 6 * 60 and every.index.max() < 13 * 60:
+        notes.append("Times are read on the 24-hour clock: if 1:30 is after noon, write 13:30.")
+        return None
+    slot = _slot_minutes(rows, _usual(every).index)
+    if not slot and len(_usual(every)) < 4:  # a time for each session, perhaps
+        return None
+    counts = _usual(every if slot else every.groupby(every.index // 30 * 30).sum())
+    shut, days = _shut(rows, counts, slot or 30), rows["label"].nunique()
+    if outside := sum(every.loc[start : end - 1].sum() for start, end in shut):
         notes.append(f"The hours leave out appointments at unusual times: {outside:,}.")
-    slots = (closes - opens - sum(end - start for start, end in breaks)) / slot
-    days = rows["label"].nunique() if "label" in rows else 0
-    return Hours(
-        opens=clock_time(opens),
-        closes=clock_time(closes),
-        slot_minutes=slot if regular else None,
-        breaks=tuple((clock_time(start), clock_time(end)) for start, end in breaks),
-        per_slot=float((every.sum() - outside) / days / slots) if days and regular else None,
-    )
+    slots = (_DAY - sum(end - start for start, end in shut)) / (slot or 30)
+    per_slot = float((every.sum() - outside) / days / slots) if days and slot else None
+    (_, opens), *breaks, (closes, _) = ((clock_time(a), clock_time(b)) for a, b in shut)
+    return Hours(opens, closes, slot, tuple(breaks), per_slot)
 
 
 def consultations(came: pd.DataFrame, notes: list[str]) -> Consultations | None:
     """The mean and spread of the lengths of attended appointments."""
-    if "length" not in came:
-        return None
     given = came["length"][came["length"].notna() & (came["length"] != 0)]
     # A visit that nobody closed until the evening would swamp the spread.
     minutes = given[(given > 0) & (given <= 8 * given[given > 0].median())]
@@ -191,10 +177,10 @@ def consultations(came: pd.DataFrame, notes: list[str]) -> Consultations | None:
 
 def same_day(came: pd.DataFrame, days: int | None) -> SameDay | None:
     """The demand that a template, filled in ahead, does not hold."""
-    if "lead" not in came or not days:
+    if came["lead"].isna().all() or not days:
         return None
     daily = came["appointments"][came["lead"] == 0] / days
-    by_hour = daily.groupby(came["hour"]).sum() if "hour" in came else {}
+    by_hour = daily.groupby(came["hour"]).sum()
     return SameDay(float(daily.sum()), {int(hour): float(n) for hour, n in by_hour.items()})
 
 
@@ -202,9 +188,7 @@ def mixed(table: pd.DataFrame, rows: pd.DataFrame) -> dict[str, int]:
     """The columns that still hold several doctors or sites, and "weekday" if their hours differ."""
     groups = (name for name in table if words.role(name) == "group")
     found = {n: len(set(words.each(table[n].loc[rows.index], words.key)) - {""}) for n in groups}
-    if "day" in rows and "minute" in rows:
-        days = rows["minute"].groupby(rows["day"].dt.day_of_week)
-        ends = pd.DataFrame({share: days.quantile(share) for share in (0.05, 0.95)})
-        ends = ends[days.count() >= 30]
-        found["weekday"] = len(ends) if (ends.max() - ends.min() > 90).any() else 0
+    days = rows["minute"].groupby(rows["day"].dt.day_of_week)
+    ends = pd.DataFrame({share: days.quantile(share) for share in (0.05, 0.95)})[days.count() >= 30]
+    found["weekday"] = len(ends) if (ends.max() - ends.min() > 90).any() else 0
     return {name: count for name, count in found.items() if count > 1}

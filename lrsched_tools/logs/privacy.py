@@ -1,6 +1,7 @@
 """What of a log may appear in a result or a message: categories, never one patient's details."""
 
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
@@ -10,27 +11,15 @@ from lrsched_tools.logs import words
 
 SMALLEST_GROUP = 3
 
-_PATIENT, _PRIVATE = (
-    "|".join(words.keys(words.VOCABULARY["words"][name])) for name in ("patient", "personal")
-)
-_LABEL = "(name|id|identifier|no|nr|number|num|ref|code|nome?|nombre|编号|姓名)?"
-_ONE_PATIENT = re.compile(f"{_LABEL}(d[eou]l?)?({_PATIENT}){_LABEL}")
-_PERSONAL = re.compile(
-    f"{_ONE_PATIENT.pattern}|(first|last|full|sur|given|family|fore)?{_LABEL}|.*({_PRIVATE}).*"
-    "|(booking|record|hospital|national)(id|no|number|ref)|dob|ssn|cpf|tel|notes?"
-)
-_HEADER_WORDS = words.keys("id, name, date, day, time, type, age, clinic, doctor, code")
-_HEADER_WORDS |= words.keys("patient, gender, sex, specialty, department, site, duration, sms")
-
 
 def is_personal(name: str) -> bool:
     """Whether a column's name says that it tells patients apart."""
-    return _PERSONAL.fullmatch(words.key(name)) is not None or words.role(name) == "id"
+    return is_about_one(name) or bool(words.PATTERNS["personal"].fullmatch(words.key(name)))
 
 
 def is_patient(name: str) -> bool:
     """Whether a column's name says that it holds the patient's name or number."""
-    return _ONE_PATIENT.fullmatch(words.key(name)) is not None
+    return bool(words.PATTERNS["patient"].fullmatch(words.key(name)))
 
 
 def is_about_one(name: str) -> bool:
@@ -45,12 +34,9 @@ def is_name(cell: str) -> bool:
 
 def is_header(names: Iterable[str]) -> bool:
     """Whether some cell of a row is surely a column's name, and could not be a value."""
-    return any(
-        ("_" in name or is_name(name) or _HEADER_WORDS.issuperset(words.tokens(name) or [""]))
-        and not words.is_plain(name)
-        and "@" not in name
-        for name in names
-    )
+    cells = [name for name in names if "@" not in name and not words.is_plain(name)]
+    is_listed = words.WORDS["headers"].issuperset
+    return any("_" in c or is_name(c) or is_listed(words.tokens(c) or [""]) for c in cells)
 
 
 def has_header(table: pd.DataFrame) -> bool:
@@ -61,27 +47,21 @@ def has_header(table: pd.DataFrame) -> bool:
 
 def list_columns(table: pd.DataFrame) -> str:
     """A table's column names, unless they may be its first patient's row."""
-    names = list(table)
     if not has_header(table):
         return "not shown, since the first row may be a patient's and not a header"
-    return ", ".join(repr(name[:40]) for name in names[:30]) + (", ..." if names[30:] else "")
+    return textwrap.shorten(", ".join(repr(name[:40]) for name in table), 600, placeholder=" ...")
 
 
 def codes(cells: pd.Series) -> list[str]:
     """The values in a column that are plainly codes, and so may be shown, the commonest first."""
-    counts = Counter(words.each(cells).tolist())
+    counts = Counter(words.each(cells).tolist()).most_common()
+    few = len(counts) <= 20 and not is_personal(str(cells.name))
+    return [v or "blank" for v, rows in counts if words.is_plain(v) or (few and _is_code(v, rows))]
 
-    def is_code(value: str) -> bool:
-        if is_personal(str(cells.name)) or len(counts) > 20:
-            return False
-        repeated = counts[value] > (1 if len(value) <= 25 else 9) and len(value) <= 80
-        return (repeated and not re.search(r"\d\d|@", value)) or len(value) <= 3
 
-    return [
-        v or "blank"
-        for v, _ in counts.most_common()
-        if is_code(v) or words.is_plain(v) or v == "blank"
-    ]
+def _is_code(value: str, rows: int) -> bool:
+    repeated = rows > (1 if len(value) <= 25 else 9) and len(value) <= 80
+    return len(value) <= 3 or (repeated and not re.search(r"\d\d|@", value))
 
 
 def list_values(cells: pd.Series) -> str:
@@ -95,18 +75,18 @@ def list_values(cells: pd.Series) -> str:
 def spellings(cells: pd.Series, told: Iterable[str] = ()) -> tuple[str, ...]:
     """The values to show as read one way: codes and those that the user gave, once each."""
     first: dict[str, str] = {}
-    merged = words.each(cells, lambda cell: first.setdefault(words.key(cell), cell or "blank"))
+    merged = words.each(cells, lambda cell: first.setdefault(words.key(cell), cell))
     safe = {*codes(pd.Series(merged, name=cells.name)), *(first.get(words.key(v)) for v in told)}
-    shown = tuple(first[key] for key in sorted(first) if first[key] in safe)
+    shown = tuple(name for key in sorted(first) if (name := first[key] or "blank") in safe)
     return (*shown, "(other wordings)") if len(shown) < len(first) else shown
 
 
-def safe_groups(name: str, labels: pd.Series, weights: pd.Series, flag: str = "--by") -> pd.Series:
-    """Labels to report rates by, with the smallest groups merged into one."""
-    sizes = weights.groupby(labels).sum()
+def safe_groups(labels: pd.Series, rows: pd.DataFrame, flag: str = "--by") -> pd.Series:
+    """Labels to report the rows' rates by, with the smallest groups merged into one."""
+    if isinstance(labels.dtype, pd.CategoricalDtype):  # Weekdays single out nobody.
+        return labels
+    name, sizes = str(labels.name), rows["appointments"].groupby(labels).sum()
     if is_personal(name) or (len(sizes) > 50 and sizes.median() < 10):
-        raise ValueError(
-            f"rates by {name!r} could single out patients; "
-            f"give {flag} a column of broad groups, such as the clinic or the weekday"
-        )
+        remedy = f"give {flag} a column of broad groups, such as the clinic or the weekday"
+        raise ValueError(f"rates by {name!r} could single out patients; {remedy}")
     return labels.where(labels.map(sizes) >= SMALLEST_GROUP, "(small groups)")

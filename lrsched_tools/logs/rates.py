@@ -1,7 +1,7 @@
 """No-show rates, their confidence intervals, and the `Estimate` that holds them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from dataclasses import asdict, dataclass, field
 from statistics import NormalDist
 from typing import Any
 
@@ -25,9 +25,9 @@ def wilson(missed: Any, total: Any) -> tuple[Any, Any]:
     return np.where(missed > 0, low, 0.0), 1 - np.where(missed < total, 1 - high, 0.0)
 
 
-def rates_by(labels: pd.Series, counts: pd.DataFrame) -> pd.DataFrame:
+def rates_by(labels: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:
     """Add up ``appointments`` and ``no_shows`` by label, with each rate and its interval."""
-    table = counts.groupby(labels, observed=True).sum()
+    table = rows[["appointments", "no_shows"]].groupby(labels, observed=True).sum()
     table = table[table["appointments"] > 0]
     low, high = wilson(table["no_shows"], table["appointments"])
     return table.assign(no_show=table["no_shows"] / table["appointments"], low=low, high=high)
@@ -35,13 +35,13 @@ def rates_by(labels: pd.Series, counts: pd.DataFrame) -> pd.DataFrame:
 
 def breakdown(rows: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame | None:
     """The rates by one column of ``rows``, with a note of those that it leaves empty."""
-    if name not in rows:
+    if rows[name].isna().all():
         return None
     if left := rows["appointments"][rows[name].isna()].sum():
         why = "no time of day" if name == "hour" else "a date missing, or booked after their date"
         notes.append(f"In the overall rate but not the rates by {name}: {left:,} with {why}.")
-    table = rates_by(rows[name], rows[["appointments", "no_shows"]])
-    return table.set_axis(pd.Index(table.index.tolist(), name=name)) if len(table) else None
+    table = rates_by(rows[name], rows)
+    return table.set_axis(pd.Index(table.index.tolist(), name=name))
 
 
 def pool(hours: pd.DataFrame | None, overall: float) -> pd.DataFrame | None:
@@ -148,15 +148,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain data for JSON. A table becomes ``{label: {column: value}}``."""
-
-        def plain(value: Any) -> Any:
-            if isinstance(value, pd.DataFrame):
-                return value.to_dict("index")
-            if is_dataclass(value) and not isinstance(value, type):
-                return asdict(value)
-            return {k: plain(v) for k, v in value.items()} if isinstance(value, dict) else value
-
-        return {field.name: plain(getattr(self, field.name)) for field in fields(self)}
+        return _plain(asdict(self))
 
     def __repr__(self) -> str:
         return "\n".join([self.summary(), *(f"Note: {note}" for note in self.notes)])
@@ -164,21 +156,17 @@ class Estimate:
     def summary(self) -> str:
         """The figures as text for a terminal, without the notes."""
         low, high = self.interval
+        neither = [f"{_quoted(values)} ({why})" for why, values in self.excluded_values.items()]
         facts = {
             "Appointments": f"{self.appointments:,} attended or missed",
             "No-shows": f"{self.no_shows:,}",
             "No-show rate": f"{self.no_show:.1%} (95% confidence interval {low:.1%} to {high:.1%})",
-            "Excluded": ", ".join(f"{n:,} {why}" for why, n in self.excluded.items()),
+            "Excluded": ", ".join(f"{n:,} {why}" for why, n in self.excluded.items()) or "none",
             "Column used": repr(self.column),
-            "Read as missed": ", ".join(map(repr, self.missed_values)),
-            "Read as attended": ", ".join(map(repr, self.attended_values)),
-            "Read as neither": "; ".join(
-                f"{', '.join(map(repr, values))} ({why})"
-                for why, values in self.excluded_values.items()
-            ),
+            "Read as missed": _quoted(self.missed_values),
+            "Read as attended": _quoted(self.attended_values),
+            "Read as neither": "; ".join(neither),
             "Also used": ", ".join(f"{name!r} ({use})" for use, name in self.other_columns.items()),
-        }
-        extras = {
             "Only rows where": ", ".join(f"{n} is {' or '.join(v)}" for n, v in self.where.items()),
             "Dates": self.period and " to ".join(self.period),
             "Usual hours": self.hours,
@@ -186,13 +174,21 @@ class Estimate:
             "Same-day demand": self.same_day,
             "Mixed together": ", ".join(f"{name!r} ({n})" for name, n in self.mixed.items()),
         }
-        facts |= {label: str(fact) for label, fact in extras.items() if fact}
-        parts = ["\n".join(f"{label:<18}{fact or 'none'}" for label, fact in facts.items())]
-        for table in (self.by_booking, self.by_lead, self.by_hour, *self.by.values()):
-            if table is not None:
-                shown = readable(table)
-                parts.append(shown.rename_axis(index=None, columns=table.index.name).to_string())
+        parts = ["\n".join(f"{label:<18}{fact}" for label, fact in facts.items() if fact)]
+        tables = (self.by_booking, self.by_lead, self.by_hour, *self.by.values())
+        for table in (readable(rates) for rates in tables if rates is not None):
+            parts.append(table.rename_axis(index=None, columns=table.index.name).to_string())
         return "\n\n".join(parts)
+
+
+def _quoted(values: Iterable[str]) -> str:
+    return ", ".join(map(repr, values)) or "none"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        return value.to_dict("index")
+    return {k: _plain(v) for k, v in value.items()} if isinstance(value, dict) else value
 
 
 def readable(rates: pd.DataFrame) -> pd.DataFrame:
@@ -216,12 +212,9 @@ def readable(rates: pd.DataFrame) -> pd.DataFrame:
     '25.0%'
     """
     percent = rates.drop(columns=["appointments", "no_shows"]).map("{:.1%}".format)
-    shown = {
-        "appointments": rates["appointments"].map("{:,}".format),
-        "missed": rates["no_shows"].map("{:,}".format),
-        "rate": percent["no_show"],
-        "95% interval": percent["low"] + " to " + percent["high"],
-    }
+    shown = rates[["appointments", "no_shows"]].map("{:,}".format)
+    shown = shown.rename(columns={"no_shows": "missed"}).assign(rate=percent["no_show"])
+    shown["95% interval"] = percent["low"] + " to " + percent["high"]
     if "pooled" in rates:
-        return pd.DataFrame(shown | {"pooled": percent["pooled"]}).rename("{:02}:00".format)
-    return pd.DataFrame(shown)
+        return shown.assign(pooled=percent["pooled"]).rename("{:02}:00".format)
+    return shown

@@ -72,19 +72,15 @@ class Reading:
 
 def apply(log: Log, reading: Reading) -> pd.DataFrame:
     """The log's rows, each with its ``outcome``, its number of ``appointments`` and its `times`."""
-    rows, columns = times(log, reading), reading.columns
-    if "status" not in columns:  # A row of counts comes once for each of them.
+    rows = times(log, reading).assign(length=reading.unit * lengths(log.table, reading.columns))
+    if "status" not in reading.columns:  # A row of counts comes once for each of them.
         each = counts(log, reading).astype(np.int64)
-        rows = pd.concat(
-            rows.loc[each.index].assign(outcome=outcome, appointments=each[name])
-            for name, outcome in reading.meanings.items()
-        )
+        rows, named = rows.loc[each.index], reading.meanings.items()
+        rows = pd.concat(rows.assign(outcome=why, appointments=each[name]) for name, why in named)
         return rows.assign(outcome=rows["outcome"].mask(rows["earliest"] > log.today, "future"))
     rows = rows.assign(outcome=outcomes(log, reading).replace(FINAL), appointments=1)
-    if "count" in columns:
-        rows["appointments"] = words.numbers(log.table[columns["count"]]).astype(np.int64)
-    if "duration" in columns or "began" in columns:
-        rows["length"] = reading.unit * lengths(log.table, columns)
+    if name := reading.columns.get("count"):
+        rows["appointments"] = words.numbers(log.table[name]).astype(np.int64)
     if reading.identity:
         rows.loc[repeats(log, reading, rows), "outcome"] = "repeated"
     return rows
@@ -121,30 +117,30 @@ def local(log: Log, reading: Reading, name: str) -> tuple[pd.Series, pd.Series]:
 
 
 def times(log: Log, reading: Reading) -> pd.DataFrame:
-    """Each row's ``day``, ``minute`` of the day and ``lead`` in days, as far as the log has them.
+    """Each row's ``day``, ``minute`` of the day and ``lead`` in days: missing if they are unknown.
 
     ``label`` tells the days apart, and ``earliest`` bounds them, even if their order is ambiguous.
     """
-    rows, columns = pd.DataFrame({"earliest": pd.NaT}, log.table.index), reading.columns
+    rows = pd.DataFrame(np.nan, log.table.index, ["label", "minute", "lead"])
+    rows, columns = rows.assign(day=pd.NaT, earliest=pd.NaT), reading.columns
     if "time" in columns:  # Midnight is how exports write a date that has no time.
         rows["minute"] = local(log, reading, columns["time"])[1].replace(0, np.nan)
     if "date" in columns:
         day = local(log, reading, columns["date"])[0]
         rows["label"] = log.halves(columns["date"])["day"]
         rows["earliest"] = np.fmin(day, dates.to_dates(rows["label"], reading.orders[-1]))
-        if len(reading.orders) == 1:
-            rows["day"] = day
-    if "day" in rows and "booked" in columns:
-        rows["lead"] = (day - local(log, reading, columns["booked"])[0]).dt.days
+        rows["day"] = day if len(reading.orders) == 1 else pd.NaT
+    if "booked" in columns:
+        rows["lead"] = (rows["day"] - local(log, reading, columns["booked"])[0]).dt.days
     return rows
 
 
 def lengths(table: pd.DataFrame, columns: dict[str, str]) -> pd.Series:
-    """Each consultation's length, from its "duration", or from when it "began" and "ended"."""
-    if "duration" in columns:
-        return dates.durations(table[columns["duration"]])
-    began, ended = (dates.halves(table[columns[part]])["minute"] for part in ("began", "ended"))
-    return ended.replace(0, np.nan) - began.replace(0, np.nan)
+    """Each consultation's length, from when it "began" and "ended", or from its "duration"."""
+    if "began" in columns:
+        began, ended = (dates.halves(table[columns[part]])["minute"] for part in ("began", "ended"))
+        return ended.replace(0, np.nan) - began.replace(0, np.nan)
+    return dates.durations(table[columns["duration"]]) if "duration" in columns else np.nan
 
 
 def repeats(log: Log, reading: Reading, rows: pd.DataFrame) -> pd.Index:

@@ -1,6 +1,5 @@
 """Which rows count: those that ``--where`` picks, and each appointment only once."""
 
-import calendar
 from collections.abc import Iterable
 
 import pandas as pd
@@ -8,6 +7,7 @@ import pandas as pd
 from lrsched_tools.logs import layout, privacy, reading, words
 from lrsched_tools.logs.doubts import Draft
 
+_WEEK = pd.date_range("2024-01-01", periods=7).day_name()  # from Monday
 _MOST_ROWS = 5  # that one appointment has, on average: one for each procedure
 _MOST_KINDS = 5  # of patient, such as new and returning, in a column that names nobody
 
@@ -27,32 +27,28 @@ def conditions(where: Iterable[object]) -> dict[str, tuple[str, ...]]:
 def labels(table: pd.DataFrame, name: str, rows: pd.DataFrame, flag: str) -> pd.Series:
     """Each row's group in one column, spelt as it first appears."""
     if words.key(name) == "weekday" and "weekday" not in map(words.key, table):
-        if "day" not in rows:
+        if rows["day"].isna().all():
             raise ValueError(f"{flag} weekday needs dates: give --date-column or --day-first")
-        days = rows["day"].dt.day_of_week.fillna(-1).astype(int)
-        named = pd.Categorical.from_codes(days, list(calendar.day_name))
-        return pd.Series(named, rows.index, name="weekday")
+        return rows["day"].dt.day_name().astype(pd.CategoricalDtype(_WEEK)).rename("weekday")
     if name == "hour" and flag == "--by":
         raise ValueError("no column holds the time of day; if one does, give --time-column")
     name = layout.find(table, name)
     first: dict[str, str] = {}
-    spelt = words.each(
-        table[name].loc[rows.index],
-        lambda value: first.setdefault(value.casefold().rstrip("."), value or "(blank)"),
-    )
+    cells = table[name].loc[rows.index]
+    spelt = words.each(cells, lambda v: first.setdefault(v.casefold().rstrip("."), v or "(blank)"))
     return pd.Series(spelt, rows.index, name=name)
 
 
 def pick(table: pd.DataFrame, rows: pd.DataFrame, name: str, values: Iterable[str]) -> pd.DataFrame:
     """The rows that hold one of the values in a column."""
-    wanted = {words.key(value) or "blank": value for value in values}
-    days = {w: d for w in wanted for d in calendar.day_name if w[2:] and d.lower().startswith(w)}
-    if words.key(name) == "weekday" and "day" in rows and len(days) == len(wanted):
+    wanted = {words.code(value): value for value in values}
+    days = {w: d for w in wanted for d in _WEEK if w[2:] and d.lower().startswith(w)}
+    if words.key(name) == "weekday" and rows["day"].notna().any() and len(days) == len(wanted):
         wanted = {day.lower(): day for day in days.values()}
         table = table[[]]  # the log's own column may be in another language, or hold numbers
     groups = labels(table, name, rows, "--where")
     if wanted.keys() != {"blank"}:
-        privacy.safe_groups(str(groups.name), groups.astype(str), rows["appointments"], "--where")
+        privacy.safe_groups(groups, rows, "--where")
     keys = pd.Series(words.each(groups, words.key), rows.index)
     if missing := wanted.keys() - set(keys):
         found = privacy.list_values(groups)
@@ -62,7 +58,8 @@ def pick(table: pd.DataFrame, rows: pd.DataFrame, name: str, values: Iterable[st
 
 def propose_identity(draft: Draft) -> None:
     """What makes two rows one appointment: its number, or its patient, date and time."""
-    table, found, rows = draft.table, draft.reading, reading.times(draft.log, draft.reading)
+    table, found = draft.table, draft.reading
+    rows = reading.times(draft.log, found).dropna(axis="columns", how="all")
     patient = [name for name in table if _names_patients(table[name])][:1]
     when, day = list(rows.filter(["label", "minute"])), list(rows.filter(["label"]))
     ids = sorted((n for n in table if words.role(n) == "id"), key=lambda n: len(words.key(n)) < 5)

@@ -68,8 +68,7 @@ class _Survey:
                 self.draft.note(f"{names[0]!r} is taken as the appointment's {part}")
             self.used[part] = names[0]
         elif names := names or list(spare):
-            unused = ", ".join(map(repr, names))
-            fact = f"No --{part}-column with {_WANTED[part]} is certain. Left unused: {unused}"
+            fact = f"No --{part}-column with {_WANTED[part]} is certain. Left unused: {names}"
             self.draft.note(fact, *({f"{part}_column": name} for name in names))
 
     def choose_dates(self) -> None:

@@ -12,6 +12,7 @@ from importlib.resources import files
 
 import numpy as np
 import pandas as pd
+from numpy.random import default_rng
 
 VOCABULARY = tomllib.loads((files("lrsched_tools.logs") / "vocabulary.toml").read_text("utf-8"))
 _LONGEST_PHRASE = 8  # words
@@ -26,16 +27,14 @@ _SIGNS = {"%": " percent ", "#": " number ", r"\bno(\. ?(?=\w)| of\b)": "number 
 
 def text(value: object) -> str:
     """A cell as one tidy line. A spreadsheet's 1.0 is "1", and a missing value is ""."""
-    if isinstance(value, str) and value.endswith(".0") and value[:-2].lstrip("-").isdecimal():
-        return value[:-2]  # as pandas saves whole numbers in a column with a blank
-    if isinstance(value, str) and value.isascii() and value.isprintable():
-        return "" if value == r"\N" else " ".join(value.split())  # a database's null
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if not isinstance(value, str) and pd.isna(value):
-        return ""
-    line = unicodedata.normalize("NFKC", re.sub(r"\x1b\[[\d;]*m", "", str(value)))
-    return " ".join("".join(c if c.isprintable() else " " for c in line).split())
+    if not isinstance(value, str):
+        value = "" if pd.isna(value) else str(value)
+    if not (value.isascii() and value.isprintable()):
+        line = unicodedata.normalize("NFKC", re.sub(r"\x1b\[[\d;]*m", "", value))
+        value = "".join(c if c.isprintable() else " " for c in line)
+    if value.endswith(".0") and value[:-2].lstrip("-").isdecimal():
+        return value[:-2]
+    return "" if value == r"\N" else " ".join(value.split())  # a database's null
 
 
 def key(value: object) -> str:
@@ -44,6 +43,11 @@ def key(value: object) -> str:
     if re.fullmatch(r"[-+]?\d+([.,]\d+)?", plain):  # -1 and 0.1 must not become 1 and 01
         return re.sub(r"^0+(?=\d)|[.,]0+$", "", plain)
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", plain))) or plain
+
+
+def code(value: object) -> str:
+    """The same, but an empty cell is "blank", as the user types it."""
+    return key(value) or "blank"
 
 
 def keys(words: str) -> set[str]:
@@ -88,14 +92,12 @@ def numbers(column: pd.Series) -> pd.Series:
 
 def sample(table: pd.DataFrame, rows: int = 2000) -> pd.DataFrame:
     """Enough rows to tell what each column holds."""
-    return (
-        table if len(table) <= rows else table.sample(rows, random_state=np.random.default_rng(0))
-    )
+    return table if len(table) <= rows else table.sample(rows, random_state=default_rng(0))
 
 
-YES, NO, TOTALS, NEGATIONS, HISTORY = (
-    keys(VOCABULARY["words"][name]) for name in ("yes", "no", "totals", "negations", "history")
-)
+WORDS = {name: keys(listed) for name, listed in VOCABULARY["words"].items()}
+PATTERNS = {name: re.compile(source, re.VERBOSE) for name, source in VOCABULARY["patterns"].items()}
+YES, NO = WORDS["yes"], WORDS["no"]
 FLAGS = YES | NO
 _EMPTY = NO | keys(VOCABULARY["statuses"]["blank"].replace("=", "")) | {""}
 
@@ -112,7 +114,7 @@ def is_identifier(cell: str) -> bool:
 
 def is_total(cell: str) -> bool:
     """Whether a label is that of a total."""
-    return not TOTALS.isdisjoint([key(cell), *tokens(cell)])
+    return not WORDS["totals"].isdisjoint([key(cell), *tokens(cell)])
 
 
 class Phrases:
@@ -150,9 +152,7 @@ class Phrases:
 
 _STATUSES = Phrases(VOCABULARY["statuses"])
 _COLUMNS = Phrases(VOCABULARY["columns"] | {"missed": VOCABULARY["statuses"]["missed"]})
-_STAFF = re.compile(VOCABULARY["words"]["staff"], re.VERBOSE)
-_OF = keys("of, do, da, de, del, du, des")
-_ABSENCES, _PATIENT = (keys(VOCABULARY["words"][name]) for name in ("absences", "patient"))
+_is_staff = PATTERNS["staff"].fullmatch
 
 
 @lru_cache(4096)
@@ -162,7 +162,7 @@ def status(value: str) -> str | None:
     said = [phrase for _, phrase in phrases]
     for i, (kind, _) in enumerate(phrases):
         if kind := _missed_by(said, i) if kind == "missed" else kind:
-            found.append("unclear" if NEGATIONS.intersection(said[max(i - 2, 0) : i]) else kind)
+            found.append("unclear" if WORDS["negations"] & {*said[max(i - 2, 0) : i]} else kind)
     if found[:1] == ["attended"] and {"missed", "cancelled"} & set(found):
         return None  # "Attended (rescheduled)" is in doubt, unlike "No show (billed)".
     first = min(found, key=_STATUSES.order.index, default="unclear")
@@ -171,12 +171,11 @@ def status(value: str) -> str | None:
 
 def _missed_by(said: list[str], i: int) -> str:
     """What the phrase ``said[i]`` for missing comes to, given who is named beside it."""
-    before = [word for word in said[:i] if word not in ("was", "is", "s")]
-    after = [word for word in said[i + 1 :] if word not in _OF]
-    if said[i] in _ABSENCES and _PATIENT.isdisjoint(said):  # "Dr Ames absent", "falta do médico"
-        return "cancelled" if any(map(_STAFF.fullmatch, before + after[-1:])) else "missed"
+    before, after = ([w for w in part if w not in WORDS["links"]] for part in (said[:i], said[i:]))
+    if said[i] in WORDS["absences"] and not any(map(PATTERNS["patient"].fullmatch, said)):
+        return "cancelled" if any(map(_is_staff, before + after[-1:])) else "missed"
     # "GP no show" may name the kind of visit. Only a patient is said to be a DNA.
-    is_open = said[i].startswith("noshow") and any(map(_STAFF.fullmatch, before[-1:]))
+    is_open = said[i].startswith("noshow") and any(map(_is_staff, before[-1:]))
     return "unclear" if is_open else "missed"
 
 
@@ -184,22 +183,14 @@ def is_plain(value: str) -> bool:
     """Whether a cell holds a status and nothing that could be personal: "3 - Patient arrived"."""
     found = list(_STATUSES.find(value))
     rest = [word for kind, word in found if not kind]
-    harmless = all(
-        _COLUMNS.parts.get(word) == "filler"
-        or _STAFF.fullmatch(word)
-        or re.fullmatch(r"\d\d?", word)
-        for word in rest
-    )
-    return key(value) in FLAGS or (len(rest) < len(found) and harmless)
+    odd = [w for w in rest if _COLUMNS.parts.get(w) != "filler" and not re.fullmatch(r"\d\d?", w)]
+    return key(value) in FLAGS or (len(rest) < len(found) and all(map(_is_staff, odd)))
 
 
 def kinds(name: str) -> set[str | None]:
     """The kinds of word in a column's name. None stands for those that we do not know."""
-    return {
-        "not" if not kind and phrase in NEGATIONS else kind
-        for kind, phrase in _COLUMNS.find(name)
-        if kind != "filler" and not phrase.isdigit()
-    }
+    found = [(kind, word) for kind, word in _COLUMNS.find(name) if kind != "filler"]
+    return {k or ("not" if w in WORDS["negations"] else None) for k, w in found if not w.isdigit()}
 
 
 def is_plural(name: str) -> bool:
@@ -209,7 +200,7 @@ def is_plural(name: str) -> bool:
 
 def looks_back(name: str) -> bool:
     """Whether a column may sum up a patient's earlier appointments: "cancellation_count"."""
-    return is_plural(name) or "count" in kinds(name) or not HISTORY.isdisjoint(tokens(name))
+    return is_plural(name) or "count" in kinds(name) or bool(WORDS["history"] & {*tokens(name)})
 
 
 @lru_cache(4096)

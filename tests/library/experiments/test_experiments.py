@@ -205,9 +205,7 @@ def test_chapters_of_one_build_share_only_what_is_the_same(results, tmp_path, mo
     run_grid(*GRID, list(METHODS), max_iter=60)
     pd.testing.assert_frame_equal(run_grid(*GRID, ["hybrid"], max_iter=5), alone)
     with monkeypatch.context() as patch:
-        patch.setattr(
-            "lrsched.experiments.grid.solve", lambda *_, **__: pytest.fail("twice")
-        )
+        patch.setattr("lrsched.experiments.grid.solve", lambda *_, **__: pytest.fail("twice"))
         pd.testing.assert_frame_equal(run_grid(*GRID, list(METHODS), max_iter=60), results)
     for path in tmp_path.iterdir():  # as another chapter may find it, in the middle of writing
         path.write_bytes(path.read_bytes()[:100])

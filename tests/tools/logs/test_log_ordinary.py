@@ -82,3 +82,28 @@ def test_two_codes_of_like_frequency_are_offered_both_ways(tmp_path):
 def test_compact_timestamps_are_read(form):
     found = estimate(log(appointment=[start.strftime(form) for start in STARTS]))
     assert (found.period, found.hours.opens) == (("2025-02-03", "2025-02-08"), "09:00")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"missed": ""},
+        {"missed": "Booked"},
+        {"missed": "Cancelled", "why": ["Forgot" if stayed_away else "" for stayed_away in MISSED]},
+    ],
+)
+def test_a_long_log_with_no_no_show_is_asked_about_if_they_could_be_hidden(columns, tmp_path):
+    week = log(**columns)
+    assert counts(week) == (48, 0)
+    pd.concat([week, week]).to_csv(tmp_path / "log.csv", index=False)
+    refusal, *suggested = answers([str(tmp_path / "log.csv")])
+    assert refusal is None and set(suggested) == {(120, 24), (96, 0)}
+
+
+def test_a_long_log_with_no_no_show_and_nowhere_to_hide_one_is_read():
+    assert counts(pd.concat([log(missed="Cancelled")] * 2)) == (96, 0)
+
+
+def test_a_date_with_no_year_is_named_although_its_time_is_read():
+    found = estimate(log(appointment=[start.strftime("%a %d/%m %H:%M") for start in STARTS]))
+    assert found.period is None and found.hours and "--date-column" in found.notes[0]
