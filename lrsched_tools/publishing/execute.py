@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Any
 
+import joblib
 import nbformat
 import papermill
 import psutil
@@ -26,7 +27,7 @@ from lrsched.notebook import OUTPUT_VARIABLE
 from lrsched_tools.publishing import ONE_THREAD
 from lrsched_tools.publishing.cells import fold
 
-_AT_ONCE = 2
+_AT_ONCE = min(joblib.cpu_count(), 2)
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
