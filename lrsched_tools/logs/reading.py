@@ -113,7 +113,7 @@ def local(log: Log, reading: Reading, name: str) -> tuple[pd.Series, pd.Series]:
         return dates.from_utc(day, minute, reading.zones[name])
     if reading.midnights.get(name):
         day = day.mask(minute > 10 * 60, day + pd.Timedelta(days=1))
-    return day, minute * 0 if name in reading.midnights else minute
+    return day, minute.mask(minute > 0, 0) if name in reading.midnights else minute
 
 
 def times(log: Log, reading: Reading) -> pd.DataFrame:

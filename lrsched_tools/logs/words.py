@@ -127,7 +127,7 @@ class Phrases:
         self.parts = {key(phrase): kind for phrase, kind in entries if phrase[0] != "="}
         self.stems = [key(phrase) for phrase, _ in entries if phrase[-1] == "*"]
         by_length = sorted(self.parts, key=len, reverse=True)
-        self.piece = re.compile("|".join(p + r"\w*" * (p in self.stems) for p in by_length))
+        self.piece = re.compile("|".join(rf"{p}\w*" if p in self.stems else p for p in by_length))
 
     def find(self, value: str) -> Iterator[tuple[str | None, str]]:
         """The kind and key of each phrase in turn. Any other word has the kind None."""

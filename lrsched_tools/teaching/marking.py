@@ -192,9 +192,9 @@ def _differs_from_key(attempt: Attempt, solved: NotebookNode) -> bool:
     """Right code prints other answers if, say, a scratch cell has overwritten the clinic."""
     outputs = (out for cell in solved.cells if "answers" in tags(cell) for out in cell.outputs)
     key = "".join(output.get("text", "") for output in outputs)
-    ours, theirs = (np.array(re.findall(r"-?\d+\.?\d*", t), float) for t in (key, attempt.printed))
     if not (key and attempt.printed):
         return False
+    ours, theirs = (np.array(re.findall(r"-?\d+\.?\d*", t), float) for t in (key, attempt.printed))
     return len(ours) != len(theirs) or not np.allclose(theirs, ours, _ROUNDING, _ROUNDING)
 
 
