@@ -29,8 +29,9 @@ FEW_STATES, MAX_DENSE_STATES = 128, 768
 #: would need larger weights, which magnify rounding errors.
 SPACING = 16
 LONG_STATES = 2 * SPACING + 1
-#: The time left is rounded up to a multiple of this, so that slots can share their matrices.
-ROUNDING = 64
+#: The time left is rounded up to a multiple of this many units, or of this many slots if they are
+#: longer, so that slots can share their matrices.
+ROUNDING_UNITS, ROUNDING_SLOTS = 64, 8
 
 
 class Rows:
@@ -53,7 +54,8 @@ class Rows:
         self.sizes = [self._fold] * (model.slots + 1)
         if model.linear and model.clinic.doctors == 1 and self._fold > LONG_STATES:
             time_left = model.capacity * np.arange(model.slots, -1, -1)
-            enough = np.ceil(time_left / ROUNDING).astype(int) * ROUNDING + LONG_STATES
+            rounding = max(ROUNDING_UNITS, ROUNDING_SLOTS * model.capacity)
+            enough = np.ceil(time_left / rounding).astype(int) * rounding + LONG_STATES
             self.sizes = np.minimum(enough, self._fold).tolist()
         checks.size("the search", 2 * model.slots * self.sizes[0], MAX_CELLS)
         self._matrices.clear()
