@@ -7,7 +7,7 @@ import pandas as pd
 
 from lrsched_tools.logs import privacy, words
 from lrsched_tools.logs.doubts import Doubt, Draft, Flags
-from lrsched_tools.logs.reading import ABSENT, CAME, COUNTED, FINAL, NOT_ATTENDED, NOT_MISSED
+from lrsched_tools.logs.reading import COUNTED, FINAL, NOT_ATTENDED, NOT_MISSED
 
 #: How well a column says who came: by its name alone, in part, by yes and no, or by statuses.
 NAMED, PARTIAL, YES_OR_NO, STATUSES = range(4)
@@ -15,8 +15,8 @@ _OPPOSITE = {"attended": "missed", "missed": "attended"}
 _WEAK = {"attended": NOT_MISSED, "missed": NOT_ATTENDED}
 _MOST_STATUSES, _MOST_CODES = 30, 8  # in a column whose name does not say that it holds them
 _CLEAR_MAJORITY = 2 / 3  # Of two codes, one that is rarer than this could be either outcome.
-#: Even at a rate of 5%, so many appointments with none missed happen once in twenty logs.
-_LONGEST_RUN = 60
+#: Few clinics have a lower rate, and even they go so long without a no-show once in twenty logs.
+_LOWEST_RATE, _LONGEST_RUN = 0.05, 60
 
 
 class Column:
@@ -37,6 +37,9 @@ class Column:
         if len(lacking) == len(unread) == 1 and _OPPOSITE[min(lacking)] in self.told.values():
             # The user named one of two codes, so the other is its opposite.
             self.meanings |= dict.fromkeys(self.values("unread"), min(lacking))
+        by_staff = {v for v in self.values(*COUNTED) if words.is_of_staff(v)}
+        if by_staff < self.values("missed"):  # "Doctor did not attend", beside "No show"
+            self.meanings |= {v: "unread" for v in by_staff if self.keys[v] not in self.told}
         self.meanings |= dict.fromkeys(self.values("future"), "overdue")
         for value in self.values(*COUNTED):
             if self.keys[value] in words.NO or not value:
@@ -139,17 +142,13 @@ def propose(draft: Draft, rank: dict[str, int], as_counts: list[Flags]) -> Colum
 
 def _which_column(table: pd.DataFrame, likely: list[str], as_counts: list[Flags]) -> Doubt:
     """In a language that we do not know, it is among the columns with only a few values."""
-    few = [n for n in table if 1 < table[n].nunique() <= min(_MOST_CODES, len(table) - 1)]
+    names = [name for name in table if not words.is_plain(name)]  # A pivot table has "Yes".
+    few = [n for n in names if 1 < table[n].nunique() <= min(_MOST_CODES, len(table) - 1)]
     few = [name for name in few if privacy.has_header(table) and not privacy.is_header([name])]
     held = "".join(f"; {n!r} holds {privacy.list_values(table[n])}" for n in likely or few)
     problem = "the attendance column is ambiguous" if likely else "the log has no attendance column"
     choices = [{"column": name} for name in likely or few] or as_counts
     return Doubt(f"{problem} (columns: {privacy.list_columns(table)}){held}", *choices)
-
-
-def is_too_good(outcomes: pd.Series) -> bool:
-    """Whether so many came, with none missed, that the no-shows are probably hidden somewhere."""
-    return outcomes.isin(CAME).sum() >= _LONGEST_RUN and not outcomes.isin(ABSENT).any()
 
 
 def check(draft: Draft, main: Column, outcomes: pd.Series, as_counts: list[Flags]) -> None:
@@ -160,12 +159,11 @@ def check(draft: Draft, main: Column, outcomes: pd.Series, as_counts: list[Flags
     # Some logs mark only the missed, or only those who came, and leave the rest as booked.
     unmarked = main.cells[outcomes.isin(["blank", "overdue"])]
     only_ticks = lacking == ["missed"] and (unmarked == "").any() and marks <= words.YES | {"x"}
-    fact = f"the unmarked rows of column {main.name!r} are ambiguous, as it holds only {held}"
-    choices = [{flag: privacy.codes(unmarked)} for flag in (*lacking, "exclude")]
-    if only_ticks or (lacking == ["attended"] and len(unmarked) and not marks & words.NO):
-        raise Doubt(fact, *choices)
-    if len(unmarked) and is_too_good(outcomes):
-        draft.ask(fact, *choices)
+    too_good = lacking == ["missed"] and _LONGEST_RUN <= len(final) < len(unmarked) / _LOWEST_RATE
+    none_came = lacking == ["attended"] and len(unmarked)
+    if only_ticks or ((too_good or none_came) and not marks & words.NO):
+        fact = f"the unmarked rows of column {main.name!r} are ambiguous, as it holds only {held}"
+        raise Doubt(fact, *({flag: privacy.codes(unmarked)} for flag in (*lacking, "exclude")))
     unread = main.cells[outcomes == "unread"]
     codes = privacy.codes(unread)
     choices = [{outcome: [code]} for code in codes for outcome in lacking or COUNTED]

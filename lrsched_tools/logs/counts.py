@@ -50,7 +50,8 @@ def _is_timed(labels: pd.DataFrame) -> bool:
 def _row_per_outcome(table: pd.DataFrame, status: str) -> bool:
     """Whether rows' labels commonly come again, but only ever with another outcome."""
     labels = _labels(table).assign(**{status: ""})
-    recurs = labels.duplicated(keep=False).mean() >= 0.5
+    again = labels.duplicated(keep=False)
+    recurs = again.mean() >= 0.5 or (again.mean() >= 0.1 and again.sum() >= 10)  # beyond chance
     return bool(recurs and not labels.assign(**{status: table[status]}).duplicated().any())
 
 
@@ -84,7 +85,7 @@ def propose_tallies(draft: Draft, rank: dict[str, int]) -> bool:
 def _total_column(table: pd.DataFrame, names: list[str], ticks: list[str]) -> str | None:
     """The column of all appointments. Beside a 0 or 1, only the plainest names will do."""
     found = [name for name in names if words.key(name) in _ALL or words.role(name) == "total"]
-    if ticks:
+    if ticks and not words.is_plural(ticks[0]):
         return next((name for name in found if words.numbers(table[name]).max() < _SERIALS), None)
     found += [n for n in names if words.key(n) in words.WORDS["totals"] or words.role(n) == "count"]
     return found[0] if found else None
@@ -169,13 +170,15 @@ def _likely_weights(draft: Draft) -> str | None:
     whole = _count_columns(table.drop(columns=status))
     numbers = [name for name in table if name in whole or words.key(name) == "count"]
     added_up = bool(numbers) and _row_per_outcome(table, status)
-    if not added_up and any(map(privacy.is_about_one, table)):
-        return None  # Each row is one patient's, and a count beside it is their history.
     named = [name for name in numbers if words.role(name) in ("count", "total")]
+    bare = bool(named) and {*map(words.key, named)} <= {"count", "n"}
+    about_one = any(map(privacy.is_about_one, table))
+    if about_one and not (added_up or bare):
+        return None  # Each row is one patient's, and a count beside it is their history.
     maybe = named or [n for n in numbers if words.is_total(n) or (added_up and not words.role(n))]
     choices = [{"count_column": name} for name in maybe]
-    plainly_named = {*map(words.key, named)} <= {"count", "n"} and not _is_timed(_labels(table))
-    if len(named) == 1 and (added_up or plainly_named):
+    plainly = bare and not about_one and not _is_timed(_labels(table))
+    if len(named) == 1 and (added_up or plainly):
         draft.note(f"Rows are weighted by {named[0]!r}", _ONE_EACH, {"total_column": named[0]})
         return named[0]
     if len(named) == 1 or (added_up and maybe):

@@ -113,7 +113,9 @@ class Evidence:
         elif clashes > _FEW * by_chance:
             return  # It is about something else, or about the appointment that came before.
         else:
-            certain = by_chance >= _TELLING and not absent
+            # A status that only those who came have, such as a follow-up's, avoids the missed too.
+            follows = other.values("overdue", *CAME) and (other.cells[stated] == "").all()
+            certain = by_chance >= _TELLING and not (absent or follows)
         if certain or not taken.isin(CAME + ABSENT).any():
             self._adopt(rule, {"ignore": [other.name]})
         else:
@@ -181,9 +183,8 @@ class Evidence:
         named = words.role(name) == "status" or "cancelled" in words.kinds(name)
         striking = (dated or named or share ** marked.sum() < 0.05) and marked.mean() < share < 1
         if fate == "cancelled" and not self.outcomes.isin(ABSENT).any():
-            tell = self.draft.ask if attendance.is_too_good(self.outcomes) else self.draft.note
-            hidden = [{"missed": [f"{name}={code}"]} for code in privacy.codes(cells[marked])]
-            tell(fact, {"ignore": [name]}, *hidden)
+            codes = privacy.codes(cells[marked])
+            self.draft.note(fact, *({"missed": [f"{name}={code}"]} for code in codes))
         elif fate in COUNTED and striking and (self.outcomes != "cancelled").all():
             whole = self.draft.log.cells(name)
             self.draft.note(fact, _excluding(whole, set(whole) - {cells.mode()[0]}))

@@ -179,6 +179,11 @@ def _missed_by(said: list[str], i: int) -> str:
     return "unclear" if is_open else "missed"
 
 
+def is_of_staff(value: str) -> bool:
+    """Whether a status begins by naming a clinician."""
+    return any(map(_is_staff, tokens(value)[:1]))
+
+
 def is_plain(value: str) -> bool:
     """Whether a cell holds a status and nothing that could be personal: "3 - Patient arrived"."""
     found = list(_STATUSES.find(value))

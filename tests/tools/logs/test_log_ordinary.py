@@ -84,24 +84,47 @@ def test_compact_timestamps_are_read(form):
     assert (found.period, found.hours.opens) == (("2025-02-03", "2025-02-08"), "09:00")
 
 
-@pytest.mark.parametrize(
-    "columns",
-    [
-        {"missed": ""},
-        {"missed": "Booked"},
-        {"missed": "Cancelled", "why": ["Forgot" if stayed_away else "" for stayed_away in MISSED]},
-    ],
-)
-def test_a_long_log_with_no_no_show_is_asked_about_if_they_could_be_hidden(columns, tmp_path):
-    week = log(**columns)
-    assert counts(week) == (48, 0)
-    pd.concat([week, week]).to_csv(tmp_path / "log.csv", index=False)
-    refusal, *suggested = answers([str(tmp_path / "log.csv")])
-    assert refusal is None and set(suggested) == {(120, 24), (96, 0)}
+@pytest.mark.parametrize("unmarked", ["", "Booked"])
+def test_a_long_log_with_no_no_show_is_asked_about_its_unmarked_rows(unmarked, tmp_path):
+    assert counts(log(missed=unmarked).head(20)) == (16, 0)
+    assert_asks(log(missed=unmarked), tmp_path)
 
 
-def test_a_long_log_with_no_no_show_and_nowhere_to_hide_one_is_read():
-    assert counts(pd.concat([log(missed="Cancelled")] * 2)) == (96, 0)
+def test_a_good_week_is_read():
+    reasons = ["Work" if cancelled else "" for cancelled in MISSED]
+    assert counts(pd.concat([log(missed="Cancelled", why=reasons)] * 2)) == (96, 0)
+
+
+def test_a_clinician_who_did_not_attend_is_no_patient():
+    table = pd.concat([log(), log(missed="Doctor did not attend")[::5]])
+    assert counts(table) == (60, 12)
+    assert "--missed 'Doctor did not attend'" in estimate(table).notes[0]
+    assert estimate(table, missed="Doctor did not attend").no_shows == 24
+
+
+def test_the_status_of_a_follow_up_is_asked_about():
+    later = ["", "Cancelled", "Cancelled", "Scheduled", "Scheduled"] * 12
+    table = log(no_show=MISSED, follow_up_status=later)
+    with pytest.raises(ValueError, match="--ignore follow_up_status` for 20.0% of 300"):
+        estimate(pd.concat([table.drop(columns="status")] * 5))
+
+
+@pytest.mark.parametrize("patients", [7, 47, 54, 60])
+def test_counts_by_patient_are_weighted_or_asked_about(patients, tmp_path):
+    table = log(patient_id=[row % patients for row in range(60)])
+    table[["patient_id", "status"]].value_counts().to_csv(tmp_path / "log.csv")
+    found = list(answers([str(tmp_path / "log.csv")]))
+    assert found[0] == (60, 12) or (found[0] is None and (60, 12) in found)
+
+
+def test_single_no_shows_beside_a_total_are_asked_about(tmp_path):
+    hours = [f"{hour}:00" for hour in range(7, 22)]
+    assert_asks(pd.DataFrame({"time": hours, "no_shows": [1] * 12 + [0] * 3, "total": 4}), tmp_path)
+
+
+def test_a_pivot_table_of_yes_and_no_is_offered_as_counts(tmp_path):
+    table = pd.DataFrame({"doctor": list("ABC"), "No": [5, 5, 2], "Yes": [20, 20, 8]})
+    assert_asks(table, tmp_path)
 
 
 def test_a_date_with_no_year_is_named_although_its_time_is_read():
