@@ -171,13 +171,14 @@ def _likely_weights(draft: Draft) -> str | None:
     numbers = [name for name in table if name in whole or words.key(name) == "count"]
     added_up = bool(numbers) and _row_per_outcome(table, status)
     named = [name for name in numbers if words.role(name) in ("count", "total")]
-    bare = bool(named) and {*map(words.key, named)} <= {"count", "n"}
-    about_one = any(map(privacy.is_about_one, table))
+    labels, about_one = _labels(table), any(map(privacy.is_about_one, table))
+    bare = {*map(words.key, named)} in ({"count"}, {"n"}) and not _is_timed(labels)
     if about_one and not (added_up or bare):
         return None  # Each row is one patient's, and a count beside it is their history.
     maybe = named or [n for n in numbers if words.is_total(n) or (added_up and not words.role(n))]
     choices = [{"count_column": name} for name in maybe]
-    plainly = bare and not about_one and not _is_timed(_labels(table))
+    # With a date as well as a patient, a row may still be one appointment.
+    plainly = bare and not (about_one and len(labels.columns.difference([status])) > 1)
     if len(named) == 1 and (added_up or plainly):
         draft.note(f"Rows are weighted by {named[0]!r}", _ONE_EACH, {"total_column": named[0]})
         return named[0]

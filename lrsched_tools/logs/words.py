@@ -180,8 +180,8 @@ def _missed_by(said: list[str], i: int) -> str:
 
 
 def is_of_staff(value: str) -> bool:
-    """Whether a status begins by naming a clinician."""
-    return any(map(_is_staff, tokens(value)[:1]))
+    """Whether a status begins by naming a clinician, who may be its subject: not "Nurse DNA"."""
+    return any(map(_is_staff, tokens(value)[:1])) and "dna" not in tokens(value)
 
 
 def is_plain(value: str) -> bool:

@@ -100,6 +100,7 @@ def test_a_clinician_who_did_not_attend_is_no_patient():
     assert counts(table) == (60, 12)
     assert "--missed 'Doctor did not attend'" in estimate(table).notes[0]
     assert estimate(table, missed="Doctor did not attend").no_shows == 24
+    assert counts(pd.concat([log(), log(missed="Nurse DNA")])) == (120, 24)
 
 
 def test_the_status_of_a_follow_up_is_asked_about():
@@ -110,11 +111,10 @@ def test_the_status_of_a_follow_up_is_asked_about():
 
 
 @pytest.mark.parametrize("patients", [7, 47, 54, 60])
-def test_counts_by_patient_are_weighted_or_asked_about(patients, tmp_path):
+def test_counts_by_patient_are_weighted(patients):
     table = log(patient_id=[row % patients for row in range(60)])
-    table[["patient_id", "status"]].value_counts().to_csv(tmp_path / "log.csv")
-    found = list(answers([str(tmp_path / "log.csv")]))
-    assert found[0] == (60, 12) or (found[0] is None and (60, 12) in found)
+    counted = table.groupby(["patient_id", "status"]).size().reset_index(name="count")
+    assert counts(counted) == (60, 12)
 
 
 def test_single_no_shows_beside_a_total_are_asked_about(tmp_path):
