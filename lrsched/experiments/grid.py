@@ -1,7 +1,7 @@
 """Solve every combination of some sizes, no-show rates and costs."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from functools import cache, partial
 from typing import Any
 
@@ -151,6 +151,7 @@ def side_by_side(results: pd.DataFrame) -> pd.DataFrame:
 
 def _axis(name: str, values: Any) -> list[Any]:
     """The distinct values of one axis of the grid."""
+    values = sorted(values) if isinstance(values, Set) else values
     values = list(values) if checks.is_list(values) else [values]
     if not values:
         raise ValueError(f"{name} is empty; give at least one value")
@@ -163,7 +164,8 @@ def _rows(clinic: Clinic, methods: list[str], options: dict[str, Any]) -> Rows:
     @cache
     def solution(method: str) -> Solution:
         search = partial(solve, clinic, method, progress=False, **options)
-        if method == "hybrid":  # It begins with the same relaxation, which is most of its work.
+        if method == "hybrid" and "lagrangian" in methods:
+            # The hybrid begins with the same relaxation, which is most of its work.
             search = partial(hybrid_from, clinic, solution("lagrangian"), **options)
         return once(search, key=(instance, method, sorted(options.items())))
 

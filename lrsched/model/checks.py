@@ -148,6 +148,6 @@ def size(what: str, cells: float, most: float) -> None:
     """Refuse a computation that would need more than ``most`` numbers."""
     if cells > most:
         raise ValueError(
-            f"{what} is too large: it needs {cells:.2g} numbers and the limit is {most:.2g}; "
+            f"{what} is too large: it needs {cells:.4g} numbers and the limit is {most:.4g}; "
             "use fewer slots or bookings, a lower max_per_slot, or coarser service units"
         )

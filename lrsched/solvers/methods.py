@@ -168,9 +168,13 @@ def _finish(run: Run, method: str, stages: list[Callable], start: Sequence[int])
 
 def _cut_short(run: Run, method: str, start: Sequence[int]) -> Solution:
     """The solution at the time limit, which may come before the first schedule or bound."""
-    # The relaxation's first schedules can be far worse than one patient per slot.
+    if run.patients is not None:
+        start = spread(run)
+    elif method != "heuristic":  # One patient a slot would overfill a day of long consultations.
+        start = list(map(min, one_per_slot(run.model.clinic), spread(run)))
+    # The relaxation's first schedules can be far worse than that.
     if not run.schedule or method in ("lagrangian", "hybrid"):
-        _start_from(run, start if run.patients is None else spread(run))
+        _start_from(run, start)
     if run.bound == math.inf and method != "heuristic":
         most_seen = run.model.attends @ run.limits.caps + run.model.walk_ins.sum()
         run.tighten(run.model.clinic.benefit * most_seen)  # Costs are never negative.

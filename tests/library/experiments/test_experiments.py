@@ -210,3 +210,9 @@ def test_chapters_of_one_build_share_only_what_is_the_same(results, tmp_path, mo
     for path in tmp_path.iterdir():  # as another chapter may find it, in the middle of writing
         path.write_bytes(path.read_bytes()[:100])
     pd.testing.assert_frame_equal(run_grid(*GRID, list(METHODS), max_iter=60), results)
+
+
+def test_a_set_may_give_an_axis_and_an_error_names_the_method_asked_for():
+    assert list(run_grid({6, 4}, [0.3], [(1, 1, 1)], {"exact"}).slots) == [4, 6]
+    with pytest.raises(ValueError, match="not 'hybrid'"):
+        run_grid([4], [0.3], [(1, 1, 1)], ["hybrid"], patients=6)

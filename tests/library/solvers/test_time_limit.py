@@ -139,3 +139,10 @@ def test_given_the_work_that_the_heuristic_takes_exact_is_never_worse(clinic, li
         count_looks(patch, seconds_each=heuristics_time / next(looks))
         solution = solve(clinic, time_limit=limit, progress=False)
     assert solution.utility >= heuristic.utility - 1e-9
+
+
+@pytest.mark.parametrize("method", ["lagrangian", "hybrid"])
+def test_a_relaxation_cut_short_books_no_more_than_would_fill_the_day(method):
+    clinic = Clinic(24, 0.15, 1, 0.05, 0.5, service=(0, 0, 0, 0, 1), slot_length=1)
+    solution = solve(clinic, method, time_limit=0)
+    assert solution.utility >= evaluate(clinic, [1, 0, 0, 0] * 6).utility > 0
