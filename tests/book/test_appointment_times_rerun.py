@@ -30,3 +30,10 @@ def test_a_clinic_with_no_uncertainty_has_no_dome():
 def test_bad_parameters_are_refused_by_name(name, value):
     with pytest.raises(ValueError, match=name):
         rerun("appointment_times", **{name: value})
+
+
+def test_a_sawtooth_is_not_called_a_dome():
+    clinic = {"patients": 12, "slots": 18, "slot_minutes": 10, "mean_minutes": 15, "cv": 0.4}
+    chapter = rerun("appointment_times", **clinic, no_show=0.2, wait_weights=[])
+    assert set(chapter.variables["intervals"][2][2:-2]) == {10, 20}
+    assert "zigzags" in chapter.text and "rise at first" not in chapter.text
