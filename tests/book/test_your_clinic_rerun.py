@@ -1,6 +1,7 @@
 """The manager's report follows the log's own clinic, and says where each input came from."""
 
 import re
+from html import unescape
 
 import pandas as pd
 import pytest
@@ -122,3 +123,11 @@ def test_no_sheet_without_support_until_the_named_settings_are_given(
     assert "**Book" not in refused.text and "template" not in refused.variables
     obeyed = rerun("your_clinic", log=log, **settings, time_limit=1)
     assert "**Book" in obeyed.text and (problem in obeyed.text or "no_show" in settings)
+
+
+def test_the_first_page_gives_the_rate_of_another_reading(tmp_path):
+    rows = {"attended": ["yes"] * 8 + ["no"] * 2, "rescheduled": ["no"] * 9 + ["yes"]}
+    pd.concat([pd.DataFrame(rows)] * 20).to_csv(tmp_path / "log.csv", index=False)
+    run = rerun("your_clinic", log=str(tmp_path / "log.csv"))
+    [caution] = [unescape(text) for text in run.variables["cautions"] if "rescheduled" in text]
+    assert "`-p ignore rescheduled` for 20.0% of 200" in caution
