@@ -110,11 +110,17 @@ def chapter_seconds(sources: Path, names: list[str]) -> float:
     return float(subprocess.check_output(command, env=environment)) if paths else 0
 
 
+def chapter_row(then: Path, label: str, names: list[str], repeats: int = 1) -> list[str]:
+    turns = [[chapter_seconds(sources, names) for sources in (then, ROOT)] for _ in range(repeats)]
+    before, after = map(min, zip(*turns, strict=True))
+    cells = [f"{before:.1f}", f"{after:.1f}", f"{before / after:.1f}"]
+    return [label, *(cells if before else ["", cells[1], ""])]
+
+
 def chapter_rows(then: Path, names: list[str]) -> Iterator[list[str]]:
-    for label, chosen in ({name: [name] for name in names} | {"All, in one build": names}).items():
-        before, after = (chapter_seconds(sources, chosen) for sources in (then, ROOT))
-        cells = [f"{before:.1f}", f"{after:.1f}", f"{before / after:.1f}"]
-        yield [label, *(cells if before else ["", cells[1], ""])]
+    yield from (chapter_row(then, name, [name]) for name in names)
+    if len(names) > 1:
+        yield chapter_row(then, "All, in one build", names, repeats=3)
 
 
 def main() -> None:
