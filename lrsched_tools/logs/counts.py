@@ -85,10 +85,11 @@ def propose_tallies(draft: Draft, rank: dict[str, int]) -> bool:
 def _total_column(table: pd.DataFrame, names: list[str], ticks: list[str]) -> str | None:
     """The column of all appointments. Beside a 0 or 1, only the plainest names will do."""
     found = [name for name in names if words.key(name) in _ALL or words.role(name) == "total"]
-    if ticks and not words.is_plural(ticks[0]):
+    if not ticks or words.is_plural(ticks[0]):
+        found += [name for name in names if words.key(name) in words.WORDS["totals"]]
+    if ticks:
         return next((name for name in found if words.numbers(table[name]).max() < _SERIALS), None)
-    found += [n for n in names if words.key(n) in words.WORDS["totals"] or words.role(n) == "count"]
-    return found[0] if found else None
+    return next(iter(found + [name for name in names if words.role(name) == "count"]), None)
 
 
 def _ticks_are_counts(draft: Draft, name: str, total: str | None) -> bool:
