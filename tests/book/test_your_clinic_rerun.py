@@ -130,4 +130,4 @@ def test_the_first_page_gives_the_rate_of_another_reading(tmp_path):
     pd.concat([pd.DataFrame(rows)] * 20).to_csv(tmp_path / "log.csv", index=False)
     run = rerun("your_clinic", log=str(tmp_path / "log.csv"))
     [caution] = [unescape(text) for text in run.variables["cautions"] if "rescheduled" in text]
-    assert "`-p ignore rescheduled` for 20.0% of 200" in caution
+    assert "<code>-p ignore rescheduled</code> for 20.0% of 200" in caution
