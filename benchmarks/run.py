@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md. A wrong answer stops the run.
 
-python benchmarks/run.py                every section; about half an hour
+python benchmarks/run.py                every section; about 45 minutes
 python benchmarks/run.py days release   only these
 python benchmarks/run.py --small        a taste of each, to show that it still runs
 """
