@@ -40,12 +40,12 @@ while sys.stdin.buffer.peek(1):
     pickle.dump((time.perf_counter() - start, found.utility, found.optimal), sys.stdout.buffer)
     sys.stdout.flush()
 """
-#: Runs some chapters as `make book` does, by a path that every release has.
+#: Runs some chapters as `make book` does, with the package that holds a version's tools.
 BUILDER = """
-import pathlib, sys, time
-from lrsched.publishing.execute import execute
+import importlib, pathlib, sys, time
+execute = importlib.import_module(sys.argv[1] + ".publishing.execute").execute
 start = time.perf_counter()
-execute(list(map(pathlib.Path, sys.argv[1:])))
+execute(list(map(pathlib.Path, sys.argv[2:])))
 print(time.perf_counter() - start)
 """
 
@@ -106,7 +106,8 @@ def chapter_seconds(sources: Path, names: list[str]) -> float:
     """The time to run those of some chapters that a version has. It is 0 if it has none."""
     paths = [path for name in names if (path := sources / "notebooks" / f"{name}.ipynb").exists()]
     environment = os.environ | {"PYTHONPATH": str(sources), "LOKY_MAX_CPU_COUNT": "1"}
-    command = [sys.executable, "-P", "-c", BUILDER, *paths]
+    tools = "lrsched_tools" if (sources / "lrsched_tools").is_dir() else "lrsched"
+    command = [sys.executable, "-P", "-c", BUILDER, tools, *paths]
     return float(subprocess.check_output(command, env=environment)) if paths else 0
 
 
