@@ -170,7 +170,9 @@ def _likely_weights(draft: Draft) -> str | None:
     table, status = draft.table, draft.reading.columns["status"]
     whole = _count_columns(table.drop(columns=status))
     numbers = [name for name in table if name in whole or words.key(name) == "count"]
-    added_up = bool(numbers) and _row_per_outcome(table, status)
+    if not numbers:
+        return None
+    added_up = _row_per_outcome(table, status)
     named = [name for name in numbers if words.role(name) in ("count", "total")]
     labels, about_one = _labels(table), any(map(privacy.is_about_one, table))
     bare = {*map(words.key, named)} in ({"count"}, {"n"}) and not _is_timed(labels)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -146,7 +147,8 @@ def _table(log: object, flags: Flags, notes: list[str]) -> pd.DataFrame:
         return layout.data_rows(layout.name_columns(log).set_axis(range(1, len(log) + 1)), notes)
     if not isinstance(log, str | os.PathLike):
         raise TypeError(f"log must be a path or a DataFrame, not {type(log).__name__}")
-    cells = files.read_cells(os.fspath(log), flags, notes)
+    path = Path(log).expanduser()
+    cells = files.read_cells(path, flags.get("sheet"), flags.get("encoding"), notes)
     return layout.data_rows(layout.below_header(cells), notes)
 
 

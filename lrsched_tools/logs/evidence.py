@@ -60,7 +60,7 @@ class Evidence:
     def _asked(self) -> Iterator[Rule]:
         """The user's rules: ``COLUMN=VALUE``, ``COLUMN=*``, or a word from another column."""
         for typed, outcome in attendance.told(self.draft.flags).items():
-            if (words.code(typed)) in self.main.keys.values():
+            if words.code(typed) in self.main.keys.values():
                 continue
             name, _, value = typed.rpartition("=")
             key = words.code(value)
@@ -135,6 +135,8 @@ class Evidence:
             ("missed", _sure(other, "missed"), OPEN, came),
             ("attended", _sure(other, "attended"), OPEN, ABSENT),
         ):
+            if not values:
+                continue
             # A word that often stands beside the opposite outcome is about something else.
             against = self.outcomes.isin(opposite)
             shares = against.groupby(other.cells.where(other.cells.isin(values))).mean()

@@ -1,5 +1,6 @@
 """From a file, as people save it, to its cells: unpack, decode and split."""
 
+import codecs
 import csv
 import gzip
 import io
@@ -20,34 +21,37 @@ MAX_BYTES = 300_000_000
 MAX_TABLE_CELLS = 50_000_000  # rows times columns; each takes up to 100 bytes once it is read
 _BOMS = {b"\xff\xfe\0\0": "utf-32", b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
 _CODE_PAGES = ["cp1252", "gb18030", "cp950", "cp1250", "cp1251", "cp932", "cp949"]
-_AS_TEXT = {"dtype": object, "na_filter": False, "skipinitialspace": True}
 _REMEDY = "export the log again as CSV or xlsx"
 _DAMAGED = f"the file is damaged, locked or not a table; {_REMEDY}"
 
 
-def read_cells(file: str, flags: dict[str, str], notes: list[str]) -> pd.DataFrame:
+def read_cells(
+    path: Path, sheet: str | None, encoding: str | None, notes: list[str]
+) -> pd.DataFrame:
     """Every cell of a file, whatever its extension. Any guess is added to ``notes``."""
-    if not (path := Path(file).expanduser()).is_file():
+    if not path.is_file():
         raise ValueError(f"there is no file {str(path)!r}; give the path of a CSV or xlsx file")
-    _check_size(path.stat().st_size, MAX_BYTES)
+    _check_size(path.stat().st_size)
     try:
         data = _unpack(path.read_bytes())
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError):
         raise ValueError(_DAMAGED) from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _read_workbook(data, flags.get("sheet"), notes)
-    return _split(_to_utf8(data, flags.get("encoding"), notes))
+        return _read_workbook(data, sheet, notes)
+    return _split(to_utf8(data, encoding, notes))
 
 
-def _check_size(size: int, limit: int, unit: str = "bytes") -> None:
-    if size > limit:
-        raise ValueError(f"the log is too large (over {limit:,} {unit}); export fewer months")
+def _check_size(size: int, limit: int | None = None, unit: str = "bytes") -> None:
+    if size > (limit := limit or MAX_BYTES):
+        raise ValueError(
+            f"the log is too large (over {limit:,} {unit}); export fewer columns or fewer months"
+        )
 
 
 def _unpack(data: bytes) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        _check_size(len(data), MAX_BYTES)
+        _check_size(len(data))
     if not data.startswith(b"PK\x03\x04"):
         return data
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -57,8 +61,9 @@ def _unpack(data: bytes) -> bytes:
         _check_size(size, 2 * MAX_BYTES)  # a workbook's markup is several times its content
         _check_extent(archive)
         return data
-    _check_size(size, MAX_BYTES)
-    names = [n for n in names if n.lower().endswith((".csv", ".tsv", ".xlsx"))] or names
+    _check_size(size)
+    if len(names) > 1:
+        names = [n for n in names if n.lower().endswith((".csv", ".tsv", ".xlsx"))] or names
     if len(names) != 1:
         raise ValueError(f"the zip holds {len(names)} files; unzip it and give the log's path")
     inner = archive.read(names[0])
@@ -78,8 +83,10 @@ def _read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> pd.DataF
     try:
         from python_calamine import CalamineError, CalamineWorkbook
     except ImportError:
-        remedy = "save the sheet as CSV, or (outside a browser) run pip install python-calamine"
-        raise ValueError(f"a workbook needs python-calamine, which is missing; {remedy}") from None
+        raise ValueError(
+            "reading a workbook needs python-calamine, which is not installed (and does not run "
+            "in a browser); save the sheet as CSV, or run pip install python-calamine"
+        ) from None
 
     def cells(name: str, rows: int | None = None) -> pd.DataFrame:
         return pd.DataFrame(book.get_sheet_by_name(name).to_python(nrows=rows), dtype=object)
@@ -106,22 +113,27 @@ def _holds_a_log(top: pd.DataFrame) -> bool:
         return False
 
 
-def _to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     encoding = encoding or next((e for bom, e in _BOMS.items() if data.startswith(bom)), None)
     if encoding is None and data[:1000].count(0) > len(data[:1000]) / 4:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        text = data.decode(encoding, "replace") if encoding else data.decode()
+        start = data[:4096].decode(encoding or "utf-8", "replace")
     except LookupError:
         raise ValueError(f"unknown --encoding {encoding!r}; try cp1252 or gb18030") from None
-    except UnicodeDecodeError:
-        text = data.decode(page := _guess_code_page(data), "replace")
-        notes.append(f"The file is not UTF-8, and is read as with `--encoding {page}`.")
-    controls = len(re.findall(r"[\x00-\x08\x0e-\x19]", start := text[:4096]))
-    one_line = encoding and len(data) > 4096 and not re.search("[\r\n]", start)
-    if controls > max(2, len(start) / 25) or one_line or start.startswith("%PDF"):
+    controls = len(re.findall(r"[\x00-\x08\x0e-\x19]", start))
+    unmarked = encoding and "\n" not in start and "\r" not in start and len(data) > 4096
+    if controls > max(2, len(start) / 25) or unmarked or start.startswith("%PDF"):
         raise ValueError(f"the file is binary, not a table; {_REMEDY}")
-    return text.removeprefix("\ufeff").replace("\0", "").encode()
+    if encoding is None and not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            encoding = _guess_code_page(data)
+            notes.append(f"The file is not UTF-8, and is read as with `--encoding {encoding}`.")
+    if encoding:
+        data = data.decode(encoding, "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"")
 
 
 def _guess_code_page(data: bytes) -> str:
@@ -150,24 +162,30 @@ def _split(data: bytes) -> pd.DataFrame:
     top = data[:100_000].decode(errors="replace")
     if not top.strip():
         return pd.DataFrame()
-    separator = max(",;\t|", key=lambda mark: _regularity(_widths(top, mark)))
-    width = max(_widths(top, separator))
+    widths = {}
+    for mark in ",;\t|":
+        rows = csv.reader(io.StringIO(top, newline=None), delimiter=mark, skipinitialspace=True)
+        widths[mark] = [len(row) for row in islice(rows, layout.TOP_ROWS) if row]
+
+    def regularity(mark: str) -> tuple[int, int]:
+        width, rows = Counter(widths[mark]).most_common(1)[0]
+        return (rows, width) if width > 1 else (0, 0)
+
+    separator = max(widths, key=regularity)
+    width = max(widths[separator])
     _check_size(width * max(data.count(b"\n"), data.count(b"\r")), MAX_TABLE_CELLS, "cells")
-    shape = {"sep": separator, "names": range(width), "skip_blank_lines": False}
-    try:  # Blank lines are kept, so that the index counts the file's rows.
-        return pd.read_csv(io.BytesIO(data), **shape, **_AS_TEXT)
+    try:
+        return pd.read_csv(
+            io.BytesIO(data),
+            sep=separator,
+            names=range(width),
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,  # so that the index counts the file's rows
+        )
     except pd.errors.ParserError as error:
-        if where := re.search(r"in line (\d+)", str(error)):
-            raise ValueError(layout.SLIPPED.format(where[1])) from None
+        where = re.search(r"in line (\d+)", str(error))
+        if where:
+            raise layout.too_many_cells(int(where[1])) from None
         raise ValueError(f"a quotation mark in the file is never closed; {_REMEDY}") from None
-
-
-def _widths(text: str, separator: str) -> list[int]:
-    rows = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    return [len(row) for row in islice(rows, layout.TOP_ROWS) if row]
-
-
-def _regularity(widths: list[int]) -> tuple[int, int]:
-    """How many rows have the commonest width, and that width. A single column does not count."""
-    width, rows = Counter(widths).most_common(1)[0]
-    return (rows, width) if width > 1 else (0, 0)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from lrsched_tools.logs import privacy, words
@@ -12,7 +13,13 @@ TOP_ROWS = 60  # the header is among these
 _TOTALS = [word.strip() for word in words.VOCABULARY["words"]["totals"].split(",")]
 _FATES = {"attended", "missed", "cancelled", "future"}
 _NUMBER = re.compile(r"[\d,. ]+$|\d+[-/.:]\d")  # or a date, or a time
-SLIPPED = "row {} has more cells than the header; put quotes around text that holds the separator"
+
+
+def too_many_cells(row: int) -> ValueError:
+    """The refusal for a row that has slipped sideways."""
+    return ValueError(
+        f"row {row} has more cells than the header; put quotes around text that holds the separator"
+    )
 
 
 def below_header(cells: pd.DataFrame) -> pd.DataFrame:
@@ -29,7 +36,7 @@ def below_header(cells: pd.DataFrame) -> pd.DataFrame:
     for beyond in table.columns[last + 1 :]:
         used = table.index[words.each(table[beyond]) != ""]
         if 0 < len(used) < len(table) / 2:
-            raise ValueError(SLIPPED.format(used[0] + 1))
+            raise too_many_cells(used[0] + 1)
     return table.set_axis(names, axis="columns").set_axis(table.index + 1).pipe(name_columns)
 
 
@@ -61,8 +68,10 @@ def _header_row(top: list[list[str]]) -> int:
         if filled[i] > 1 and not any(map(min, row, under)) and _is_second_line(top[i + 1 : i + 4]):
             filled[i] += filled[i + 1]
     at = max((i for i, count in enumerate(filled) if count > usual / 2), key=likeness)
-    plain = [column for column in columns if words.is_plain(column[at])]
-    statuses = any({words.status(c[at]), words.status(below(at, c))} <= _FATES for c in plain)
+    statuses = any(
+        words.is_plain(c[at]) and {words.status(c[at]), words.status(below(at, c))} <= _FATES
+        for c in columns
+    )
     if likeness(at) < 0 or (statuses and not privacy.is_header(top[at])):
         raise ValueError("the log has no header; add a first row that names the columns")
     return at
@@ -106,14 +115,16 @@ def data_rows(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The table without empty rows, rows of totals, or its header repeated."""
     empty, totals, headers = table.index, [], []
     for name in table:  # a row's first text tells
-        column = table[name].loc[empty].to_numpy(object, na_value="")
+        column = table[name].loc[empty]
+        column = np.where(column.isna(), "", column.to_numpy(object))
         cells = pd.Series([str(cell).strip(" :\t\xa0").lower() for cell in column], empty, object)
         totals += list(empty[cells.isin(_TOTALS)])
         headers += [i for i in empty[cells == name.lower()] if _repeats_header(table.loc[i])]
         empty = empty[cells == ""]
     if totals:
         notes.append(f"Rows of totals are left out: {len(totals):,}.")
-    table = table.drop([*empty, *totals, *headers])
+    dropped = [*empty, *totals, *headers]
+    table = table.drop(dropped) if dropped else table
     if table.empty:
         raise ValueError("the log has no rows below its header; export it again with appointments")
     return table

@@ -118,9 +118,11 @@ def _prevailing(gaps: pd.Series) -> int:
 def _slot_minutes(rows: pd.DataFrame, times: pd.Index) -> int | None:
     """The interval between the usual times, or within one day if days' times interleave."""
     overall = _prevailing(pd.Series(np.diff(times)))
+    if not overall:
+        return None
     starts = rows[["label", "minute"]].dropna().drop_duplicates().sort_values("minute")
     gaps = starts.groupby("label", observed=True)["minute"].diff().dropna()
-    return max(overall, _prevailing(gaps) if len(gaps) >= 10 else 0) if overall else None
+    return max(overall, _prevailing(gaps)) if len(gaps) >= 10 else overall
 
 
 def _shut(rows: pd.DataFrame, counts: pd.Series, slot: int) -> list[tuple[int, int]]:

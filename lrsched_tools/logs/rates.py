@@ -157,6 +157,7 @@ class Estimate:
         """The figures as text for a terminal, without the notes."""
         low, high = self.interval
         neither = [f"{_quoted(values)} ({why})" for why, values in self.excluded_values.items()]
+        others = [f"{name!r} ({use})" for use, name in self.other_columns.items()]
         facts = {
             "Appointments": f"{self.appointments:,} attended or missed",
             "No-shows": f"{self.no_shows:,}",
@@ -165,8 +166,8 @@ class Estimate:
             "Column used": repr(self.column),
             "Read as missed": _quoted(self.missed_values),
             "Read as attended": _quoted(self.attended_values),
-            "Read as neither": "; ".join(neither),
-            "Also used": ", ".join(f"{name!r} ({use})" for use, name in self.other_columns.items()),
+            "Read as neither": "; ".join(neither) or "none",
+            "Also used": ", ".join(others) or "none",
             "Only rows where": ", ".join(f"{n} is {' or '.join(v)}" for n, v in self.where.items()),
             "Dates": self.period and " to ".join(self.period),
             "Usual hours": self.hours,

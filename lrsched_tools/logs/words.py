@@ -194,8 +194,11 @@ def is_plain(value: str) -> bool:
 
 def kinds(name: str) -> set[str | None]:
     """The kinds of word in a column's name. None stands for those that we do not know."""
-    found = [(kind, word) for kind, word in _COLUMNS.find(name) if kind != "filler"]
-    return {k or ("not" if w in WORDS["negations"] else None) for k, w in found if not w.isdigit()}
+    return {
+        "not" if not kind and phrase in WORDS["negations"] else kind
+        for kind, phrase in _COLUMNS.find(name)
+        if kind != "filler" and not phrase.isdigit()
+    }
 
 
 def is_plural(name: str) -> bool:
