@@ -35,13 +35,13 @@ def rates_by(labels: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:
 
 def breakdown(rows: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame | None:
     """The rates by one column of ``rows``, with a note of those that it leaves empty."""
-    if rows[name].isna().all():
+    if rows["minute" if name == "hour" else "lead"].isna().all():
         return None
     if left := rows["appointments"][rows[name].isna()].sum():
         why = "no time of day" if name == "hour" else "a date missing, or booked after their date"
         notes.append(f"In the overall rate but not the rates by {name}: {left:,} with {why}.")
     table = rates_by(rows[name], rows)
-    return table.set_axis(pd.Index(table.index.tolist(), name=name))
+    return table.set_axis(pd.Index(table.index.tolist(), name=name)) if len(table) else None
 
 
 def pool(hours: pd.DataFrame | None, overall: float) -> pd.DataFrame | None:

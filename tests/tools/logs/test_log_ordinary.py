@@ -130,3 +130,8 @@ def test_a_pivot_table_of_yes_and_no_is_offered_as_counts(tmp_path):
 def test_a_date_with_no_year_is_named_although_its_time_is_read():
     found = estimate(log(appointment=[start.strftime("%a %d/%m %H:%M") for start in STARTS]))
     assert found.period is None and found.hours and "--date-column" in found.notes[0]
+
+
+def test_a_log_in_which_all_were_booked_after_their_date_says_so():
+    found = estimate(log(booked_on="2025-03-31"))
+    assert found.by_booking is None and "60 with a date missing, or booked after" in found.notes[0]
